@@ -1,0 +1,1 @@
+"""Rules, methods, compounds and starter plans, as data."""

@@ -1,0 +1,84 @@
+"""What a driver is. It shakes hands, polls and raises; recovery and time belong to the recorder."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+if TYPE_CHECKING:
+    from ventlog_drivers.link import Link
+
+OK = "ok"
+
+
+class Value(NamedTuple):
+    number: float | None
+    status: str = OK  # or a word that says why the number must not be used, such as "flame-out"
+
+
+class PollError(Exception):
+    """One exchange gave no reading. The port is still good."""
+
+
+class NoReply(PollError):
+    """Silence."""
+
+
+class BadReply(PollError):
+    """Bytes came, but not a reply that can be trusted."""
+
+
+class Refused(PollError):
+    """The instrument answered with an error."""
+
+
+class LinkLost(Exception):
+    """The port cannot be opened or has gone; it must be opened afresh."""
+
+
+class Settings(BaseModel):
+    """The keys of a plan's [instruments.NAME] table that every driver takes."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+    driver: str
+    port: str = Field(min_length=1)
+    poll_s: float = Field(default=1.0, ge=0.01, le=900)
+    timeout_s: float = Field(default=0.5, gt=0, le=120)
+    baud: int = Field(default=9600, gt=0)
+    data_bits: Literal[7, 8] = 8
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Literal[1, 2] = 1
+    # For the report, where the instrument does not tell them itself.
+    model: str = ""
+    serial_number: str = ""
+
+
+S = TypeVar("S", bound=Settings)
+
+
+class Driver(ABC, Generic[S]):
+    """One instrument on an open link. The recorder makes a new one each time it reopens the port."""
+
+    settings_type: ClassVar[type[Settings]]
+    # True where the instrument talks unasked: `poll` then waits for its next frame.
+    streams: ClassVar[bool] = False
+
+    def __init__(self, settings: S, link: "Link") -> None:
+        self.settings = settings
+        self.link = link
+
+    @classmethod
+    @abstractmethod
+    def outputs(cls, settings: S) -> tuple[str, ...]:
+        """The names that a channel's `source` may use."""
+
+    def handshake(self) -> Mapping[str, str]:
+        """Read-only set-up queries. Returns what the instrument says of itself, under the keys
+        `model`, `serial_number` and `unit.OUTPUT`. A refused query is left out and is no error."""
+        return {}
+
+    @abstractmethod
+    def poll(self) -> Mapping[str, Value]:
+        """One fresh value for each output. Raises PollError or LinkLost rather than guess."""

@@ -1,0 +1,3 @@
+from ventlog.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Whole jobs on simulated instruments."""
