@@ -13,4 +13,6 @@ Author = Annotated[
         envvar="VENTLOG_AUTHOR", metavar="NAME", help="Who to put on record. Default: your login name."
     ),
 ]
-Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes into the report.", show_default=False)]
+Reason = Annotated[
+    str, typer.Option(metavar="TEXT", help="Why; it goes into the report.", show_default=False)
+]
