@@ -1,6 +1,6 @@
 """A job's plans over time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ventlog.plan.model import Plan
 from ventlog.plan.reading import parse_plan
@@ -13,6 +13,9 @@ class PlanHistory:
     def __init__(self, versions: Iterable[tuple[str, int | None]]) -> None:
         self._versions = list(versions)
         self.latest = parse_plan(self._versions[-1][0])
+
+    def __iter__(self) -> Iterator[Plan]:
+        return (parse_plan(text) for text, _ in self._versions)
 
     def at(self, time_ms: int) -> Plan:
         return next(
