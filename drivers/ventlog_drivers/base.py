@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from ventlog_drivers.ports import check_port
 
 if TYPE_CHECKING:
     from ventlog_drivers.link import Link
@@ -53,6 +55,11 @@ class Settings(BaseModel):
     # For the report, where the instrument does not tell them itself.
     model: str = ""
     serial_number: str = ""
+
+    @field_validator("port")
+    @classmethod
+    def _check_port(cls, port: str) -> str:
+        return check_port(port)
 
 
 S = TypeVar("S", bound=Settings)

@@ -1,0 +1,182 @@
+"""Requests and replies, kept in step so that a late reply is never taken for a later request's.
+
+A unit answers in order, but may skip a request. So each unanswered request stays owed until a reply
+settles it or a later one, and nothing is asked while a reply of the same kind is owed. To clear the debt
+we ask a fence: a harmless question whose answer looks different.
+"""
+
+import time
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+from ventlog_drivers.base import BadReply, NoReply, PollError, Refused
+from ventlog_drivers.link import Link
+
+_LONGEST_REPLY_BYTES = 1024
+_MOST_OWED = 200
+_LONGEST_SETTLING_TIMEOUTS = 6
+_LONGEST_LIST_S = 6.0
+_SHOWN_BYTES = 120
+
+
+class Request(NamedTuple):
+    kind: Hashable  # replies of one kind cannot be told apart
+    data: bytes
+
+
+class Reply(NamedTuple):
+    kind: Hashable | None  # None for a refusal that does not say what it refuses
+    body: bytes
+    refusal: str = ""
+
+
+# Removes the unit's complete replies from the front of a buffer. Its second argument is the request just
+# sent, which some adapters echo.
+Splitter = Callable[[bytearray, bytes], Iterator[Reply]]
+
+
+def shown(data: bytes) -> str:
+    """Bytes for a message: as text where they are mostly text, or else in hex."""
+    head = bytes(data[:_SHOWN_BYTES])
+    is_text = sum(32 <= byte < 127 for byte in head) >= 0.7 * len(head)
+    return (repr(head)[1:] if is_text else head.hex(" ")) + ("..." if len(data) > len(head) else "")
+
+
+class Dialogue:
+    def __init__(
+        self,
+        link: Link,
+        timeout_s: float,
+        split: Splitter,
+        *,
+        fence: Request | None,
+        on_wake: Callable[[], object],
+        gap_s: float = 0.0,
+    ) -> None:
+        """`on_wake` repeats the set-up of a unit that first speaks some time after the port was opened."""
+        self._link = link
+        self._timeout_s = timeout_s
+        self._split = split
+        self._fence = fence
+        self._on_wake = on_wake
+        self._gap_s = gap_s
+        self._owed: list[tuple[Hashable, float]] = []  # kind, and when it was asked
+        self._fence_works = False
+        self.has_spoken = False
+        self._request = b""
+        self._buffer = bytearray()
+        self._heard = b""
+        self._refusal = ""
+
+    def ask(self, request: Request) -> bytes:
+        """The body of the reply to this very request."""
+        if self._owes(request.kind):
+            self._catch_up(request)
+        self._send(request)
+        deadline_s = time.monotonic() + self._timeout_s
+        while replies := self._listen(deadline_s):
+            if not self._owed:
+                return self._newest(request, replies)
+        raise self._failure()
+
+    def ask_optional(self, request: Request) -> bytes | None:
+        """For a question that a unit may refuse or ignore."""
+        try:
+            return self.ask(request)
+        except PollError:
+            return None
+
+    def ask_list(self, request: Request, quiet_s: float) -> list[bytes]:
+        """For an optional question whose reply has many parts and no end marker."""
+        self._send(request)
+        parts: list[bytes] = []
+        deadline_s = time.monotonic() + self._timeout_s
+        give_up_s = deadline_s + _LONGEST_LIST_S
+        while replies := self._listen(deadline_s):
+            parts += [reply.body for reply in replies if reply.kind == request.kind]
+            if not parts and not self._owed:
+                break
+            deadline_s = min(time.monotonic() + quiet_s, give_up_s)
+        return parts
+
+    def _newest(self, request: Request, replies: list[Reply]) -> bytes:
+        reply = [reply for reply in replies if reply.kind in (request.kind, None)][-1]
+        if self._fence and request.kind == self._fence.kind:
+            self._fence_works = True
+        if reply.refusal:
+            raise Refused(reply.refusal)
+        return reply.body
+
+    def _catch_up(self, request: Request) -> None:
+        if self._fence and self._fence_works and request.kind != self._fence.kind:
+            self._ask_fence(self._fence, request.kind)
+            return
+        was_asleep = not self.has_spoken
+        self._wait_out(request)
+        if was_asleep:
+            self._on_wake()
+
+    def _ask_fence(self, fence: Request, kind: Hashable) -> None:
+        deadline_s = time.monotonic() + self._timeout_s
+        self._send(fence)
+        while self._owes(kind):
+            if not (replies := self._listen(deadline_s)):
+                raise self._failure()
+            if self._owes(kind) and replies[-1].kind in (fence.kind, None):
+                self._send(fence)  # that answer was counted against an older fence
+
+    def _wait_out(self, request: Request) -> None:
+        """With no fence: ask again, and drop all replies until the line has been quiet for long enough."""
+        oldest_s = self._owed[0][1]
+        self._send(request)
+        if not self._listen(time.monotonic() + self._timeout_s):
+            raise self._failure()
+        # If that was the late reply, the next one may take as long again.
+        late_s = 1.25 * (time.monotonic() - oldest_s)
+        quiet_s = min(max(late_s, self._timeout_s), _LONGEST_SETTLING_TIMEOUTS * self._timeout_s)
+        for _ in range(len(self._owed)):
+            if not self._owed or not self._listen(time.monotonic() + quiet_s):
+                break
+        self._owed.clear()
+
+    def _owes(self, kind: Hashable) -> bool:
+        return any(owed == kind for owed, _ in self._owed)
+
+    def _send(self, request: Request) -> None:
+        self._link.send(request.data, after_quiet_s=self._gap_s)
+        if len(self._owed) >= _MOST_OWED:
+            del self._owed[_MOST_OWED // 2]
+        self._owed.append((request.kind, time.monotonic()))
+        self._request, self._heard, self._refusal = request.data, b"", ""
+        self._buffer.clear()
+
+    def _listen(self, deadline_s: float) -> list[Reply]:
+        """The next replies, or none by the deadline."""
+        while (left_s := deadline_s - time.monotonic()) > 0:
+            data = self._link.receive(left_s)
+            if len(self._heard) < _LONGEST_REPLY_BYTES:
+                self._heard += data
+            del self._buffer[:-_LONGEST_REPLY_BYTES]
+            self._buffer += data
+            if replies := list(self._split(self._buffer, self._request)):
+                for reply in replies:
+                    self._settle(reply)
+                return replies
+        return []
+
+    def _settle(self, reply: Reply) -> None:
+        """A reply counts against the oldest request that it could answer."""
+        self.has_spoken = True
+        self._refusal = reply.refusal or self._refusal
+        for index, (kind, _) in enumerate(self._owed):
+            if reply.kind in (kind, None):
+                del self._owed[: index + 1]
+                return
+
+    def _failure(self) -> PollError:
+        if self._refusal:
+            return Refused(self._refusal)
+        heard = self._heard.replace(self._request, b"", 1)
+        if heard.strip(b"\0"):
+            return BadReply(f"not a valid reply: {shown(heard)}")
+        return NoReply(f"no reply within {self._timeout_s:g} s")
