@@ -1,0 +1,7 @@
+"""The job file: an append-only, hash-chained SQLite database. The only place with SQL."""
+
+from ventlog.store.connections import DiskFull
+from ventlog.store.job import Job
+from ventlog.store.queries import Bin
+
+__all__ = ["Bin", "DiskFull", "Job"]
