@@ -81,6 +81,18 @@ class Driver(ABC, Generic[S]):
     def outputs(cls, settings: S) -> tuple[str, ...]:
         """The names that a channel's `source` may use."""
 
+    @classmethod
+    def valves(cls, settings: S) -> tuple[str, ...]:
+        """The names of the gas valves that it can switch."""
+        return ()
+
+    def set_valves(self, wanted: frozenset[str], for_s: float) -> None:
+        """Opens these valves and closes the rest; with none open, the analyzer is on the sample.
+
+        Where the instrument has a timer, they close by themselves after `for_s` unless asked again.
+        """
+        raise Refused(f"The {self.settings.driver} driver has no valves.")
+
     def handshake(self) -> Mapping[str, str]:
         """Read-only set-up queries. Returns what the instrument says of itself, under the keys
         `model`, `serial_number` and `unit.OUTPUT`. A refused query is left out and is no error."""

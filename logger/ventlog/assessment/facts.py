@@ -1,4 +1,4 @@
-"""A job's records as they stand now, with corrections applied, and the runs and samples that they describe."""
+"""A job's records with corrections applied, and the runs and samples that they describe."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -17,6 +17,9 @@ from ventlog.errors import VentlogError
 _COMMANDS = {
     "demo": "demo",
     "init": "init",
+    "ports": "ports",
+    "drivers": "drivers",
+    "probe": "probe",
     "new": "new",
     "open": "open_",
     "record": "record",
@@ -25,12 +28,14 @@ _COMMANDS = {
     "import": "import_",
     "export": "export",
     "results": "results",
+    "calc": "calc",
     "report": "report",
     "attach": "attach",
     "log": "log",
     "correct": "correct",
     "replan": "replan",
     "raw": "raw",
+    "replay": "replay",
     "verify": "verify",
 }
 

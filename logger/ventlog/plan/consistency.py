@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ventlog.errors import InputError, suggest
 from ventlog.plan import units
 from ventlog.plan.model import ZERO_GASES, Channel, Plan, Test
+from ventlog.plan.survey_consistency import survey_problems
 from ventlog_drivers import driver_class
 
 
@@ -20,7 +21,11 @@ def problems(plan: Plan) -> Iterator[str]:
         yield from (f"[channels.{name}] {problem}" for problem in _channel(plan, channel))
     for name in plan.cylinders:
         yield from (f"[cylinders.{name}] {problem}" for problem in _cylinder(plan, name))
-    if plan.test:
+    if plan.test and plan.survey:
+        yield "has both [test] and [survey]; a job is one or the other."
+    elif plan.survey:
+        yield from survey_problems(plan, plan.survey)
+    elif plan.test:
         yield from (f"[test] {problem}" for problem in (*_rule(plan.test), *_test(plan, plan.test)))
         for site in plan.sites:
             yield from _site(plan, site)
@@ -68,6 +73,7 @@ def _channel(plan: Plan, channel: Channel) -> Iterator[str]:
         yield f"site: there is no [sites.{channel.site}]. {suggest(channel.site, plan.sites)}"
     if channel.source is not None:
         yield from _source(plan, channel)
+    yield from _valves(plan, channel)
     if channel.calibrated_as is not None:
         compound = plan.compound_table.get(channel.calibrated_as)
         if compound is None and channel.calibrated_as not in ZERO_GASES:
@@ -89,6 +95,20 @@ def _source(plan: Plan, channel: Channel) -> Iterator[str]:
     elif channel.output not in (outputs := driver_class(settings.driver).outputs(settings)):
         hint = suggest(channel.output or "", outputs)
         yield f"source: {channel.instrument} has no output '{channel.output}'. {hint}"
+
+
+def _valves(plan: Plan, channel: Channel) -> Iterator[str]:
+    for cylinder, valves in (*channel.valves.items(), *channel.direct_valves.items()):
+        if cylinder not in plan.cylinders:
+            yield f"valves: there is no [cylinders.{cylinder}]. {suggest(cylinder, plan.cylinders)}"
+        known = [
+            f"{name}.{valve}"
+            for name, settings in plan.instruments.items()
+            for valve in driver_class(settings.driver).valves(settings)
+        ]
+        for valve in valves:
+            if valve not in known:
+                yield f"valves: no instrument has a valve '{valve}'. {suggest(valve, known)}"
 
 
 def _tested_channel(channel: Channel) -> Iterator[str]:

@@ -11,6 +11,7 @@ from ventlog.errors import suggest
 from ventlog.plan import rules, units
 from ventlog.plan.compounds import CompoundChange, Compounds
 from ventlog.plan.data import Table, shipped_names
+from ventlog.plan.survey import Survey
 from ventlog_drivers import driver_class, driver_names
 from ventlog_drivers.base import Settings
 
@@ -53,6 +54,9 @@ def _known_rule(name: str) -> str:
 
 Text = Annotated[str, BeforeValidator(_as_text)]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
+Valves = Annotated[
+    tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+]
 
 
 class JobDetails(Table):
@@ -148,6 +152,9 @@ class Channel(Table):
     reference_pressure: str | None = None
     operating_limit: Literal["minimum", "maximum"] | None = None
     accuracy_percent: Number | None = Field(default=None, gt=0, lt=100)
+    # By cylinder, each as instrument.valve. `direct_valves` bypass the sample system, for Method 3A.
+    valves: dict[str, Valves] = Field(default_factory=dict)
+    direct_valves: dict[str, Valves] = Field(default_factory=dict)
 
     @field_validator("unit")
     @classmethod
@@ -180,6 +187,11 @@ class Channel(Table):
     @property
     def is_analyzer(self) -> bool:
         return self.quantity in ("thc", "o2")
+
+    def valves_for(self, cylinder: str, check: str) -> tuple[str, ...]:
+        """The valves that bring a cylinder's gas here; none where someone must connect it."""
+        is_direct = self.quantity == "o2" and check == "calibration"
+        return (self.direct_valves if is_direct else self.valves).get(cylinder, ())
 
     @property
     def reference_k(self) -> float | None:
@@ -227,6 +239,7 @@ def _instrument_settings(table: Any) -> Settings:
 class Plan(Table):
     job: JobDetails
     test: Test | None = None
+    survey: Survey | None = None
     report: ReportDetails = Field(default_factory=ReportDetails)
     sites: dict[str, Site] = Field(default_factory=dict)
     instruments: dict[str, Annotated[Settings, BeforeValidator(_instrument_settings)]] = Field(

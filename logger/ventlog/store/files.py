@@ -1,5 +1,6 @@
 """Making and copying job files so that a failure leaves no half-written one."""
 
+import glob
 import os
 import secrets
 import sys
@@ -22,7 +23,7 @@ def draft_of(path: Path) -> Iterator[Path]:
             f"Cannot make {path}: {path.name}-wal holds data of a job by that name that is open or was "
             "not closed cleanly. Choose another name."
         )
-    draft = path.with_name(f".ventlog-{secrets.token_hex(4)}.partial")
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         try:
             draft.touch(exist_ok=False)
@@ -46,3 +47,9 @@ def put_in_place(draft: Path, path: Path) -> None:
                 os.fsync(folder)
             finally:
                 os.close(folder)
+
+
+def remove_drafts(path: Path) -> None:
+    """Those that a killed process left."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.*.partial*"):
+        draft.unlink()

@@ -227,6 +227,14 @@ class Note(Record):
 
 
 @dataclass(frozen=True)
+class Determination(Record):
+    """A `calc` file, kept for the report. Its result is worked out afresh each time."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Attachment(Record):
     """A certificate or lab report; the store keeps its bytes under `sha256`."""
 

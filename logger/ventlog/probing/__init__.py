@@ -1,0 +1,1 @@
+"""First connection: finding ports, and asking instruments whether they are there."""

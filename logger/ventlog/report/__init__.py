@@ -1,0 +1,1 @@
+"""The post-test report: PDF, workbook and raw data."""

@@ -1,0 +1,123 @@
+"""What a table is: its columns, and the records that each row states."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ventlog.assessment.facts import Facts
+from ventlog.plan import Plan
+from ventlog.store.records import Record
+from ventlog.tables.cells import trimmed
+from ventlog.tables.kinds import Context, Kind, Row, Time
+
+
+class RowError(Exception):
+    """The caller adds the file and line, or the form's field."""
+
+    def __init__(self, line: int, column: str, message: str) -> None:
+        super().__init__(message)
+        self.line, self.column = line, column
+
+    def for_form(self) -> str:
+        return f"{self.column}: {self}" if self.column else f"{str(self)[:1].upper()}{str(self)[1:]}"
+
+
+class Problem(NamedTuple):
+    """Something wrong with records, alone or together."""
+
+    records: tuple[Record, ...]
+    column: str
+    message: str
+
+
+Check = Callable[[Facts], Iterable[Problem]]
+# Makes, for a job, the function that fills in what a row leaves to the job's own records.
+Completer = Callable[[Facts], Callable[[Row], None]]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One record that a row can state. Column `x` fills the field `x` or `x_ms`, or else `time_ms`."""
+
+    record: type[Record]
+    columns: tuple[str, ...]
+    key: tuple[str, ...]  # the columns that say which fact this is; the others could contradict it
+    repeats: bool = False  # several may share a key, as the trials of a check do
+    when: tuple[str, ...] = ()  # stated only if one of these is filled,
+    unless: tuple[str, ...] = ()  # and none of these
+    fixed: tuple[str, ...] = ()  # these follow another record, and are corrected there
+
+    @cached_property
+    def _defaults(self) -> dict[str, Any]:
+        return {field.name: field.default for field in dataclasses.fields(self.record)}
+
+    def field(self, column: str) -> str:
+        return next(name for name in (column, f"{column}_ms", "time_ms") if name in self._defaults)
+
+    def needs(self, column: str) -> bool:
+        return column == "reason" or self._defaults[self.field(column)] is dataclasses.MISSING
+
+    def is_stated(self, values: Mapping[str, Any]) -> bool:
+        wanted = not self.when or any(column in values for column in self.when)
+        return wanted and not any(column in values for column in self.unless)
+
+    def key_of(self, fields: Mapping[str, Any]) -> tuple[Any, ...]:
+        names = map(self.field, self.key)
+        return (self.record, *(fields.get(name, self._defaults[name]) for name in names))
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Mapping[str, Kind]
+    parts: tuple[Part, ...]
+    optional: tuple[str, ...] = ()  # columns that a file may leave out
+    completer: Completer | None = None
+    problems: Check | None = None
+    # The records of each exported row; without it, each record is a row.
+    grouping: Callable[[Facts], Iterable[Iterable[Record]]] | None = None
+
+    def part_of(self, record: Record) -> Part | None:
+        return next((part for part in self.parts if part.record is type(record)), None)
+
+    def read(self, context: Context, line: int, cells: Mapping[str, str]) -> Row:
+        row = Row(context, line, cells, context.facts.plan)
+        for column, kind in self._times_first:
+            if not trimmed(cells.get(column, "")):
+                continue
+            try:
+                value = kind.read(column, row)
+            except ValueError as error:
+                raise RowError(line, column, str(error)) from None
+            if isinstance(kind, Time) and not row.values:
+                row.plan = context.facts.plans.at(value)
+            row.values[column] = value
+        return row
+
+    @cached_property
+    def _times_first(self) -> list[tuple[str, Kind]]:
+        return sorted(self.columns.items(), key=lambda item: not isinstance(item[1], Time))
+
+    def fields(self, part: Part, row: Row) -> dict[str, Any]:
+        """Those that the row gives."""
+        fields: dict[str, Any] = {}
+        for column in part.columns:
+            if column in row.values:
+                fields |= self.columns[column].fields(part.field(column), row.values[column])
+        return fields
+
+    def build(self, part: Part, row: Row) -> Record:
+        require(row, filter(part.needs, part.columns))
+        return part.record(**self.fields(part, row))
+
+    def texts(self, record: Record, plan: Plan) -> dict[str, str]:
+        part = self.part_of(record)
+        return {c: self.columns[c].write(record, part.field(c), plan) for c in part.columns} if part else {}
+
+
+def require(row: Row, columns: Iterable[str]) -> None:
+    for column in columns:
+        if column not in row.values:
+            raise RowError(row.line, column, "this may not be empty.")

@@ -1,0 +1,44 @@
+"""Comparing the unit that a file states with the one that is expected."""
+
+import unicodedata
+from functools import lru_cache
+
+from ventlog.plan import units
+
+_WITH_BASIS = {
+    "ppmvd": ("ppmv", "dry"),
+    "ppmvw": ("ppmv", "wet"),
+    "dscfm": ("scfm", "dry"),
+    "wscfm": ("scfm", "wet"),
+    "dscm/min": ("scm/min", "dry"),
+}
+_KNOWN = {*(unit for names in units.CHANNEL_UNITS.values() for unit in names), *_WITH_BASIS}
+_SPELLINGS = {"μmol/mol": "ppmv", "nmol/mol": "ppbv", "l/min": "lpm", "celsius": "C", "fahrenheit": "F"}
+_LOOSELY_USED = {"lpm", "slpm"}  # mass flow meters often label standard litres as LPM
+
+
+@lru_cache(maxsize=256)
+def _recognized(text: str) -> tuple[str, str | None] | None:
+    """The unit, and the basis if its name gives one."""
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).strip(" ()[]")
+    try:
+        unit = units.known_unit(_SPELLINGS.get(plain.casefold(), plain), _KNOWN)
+    except ValueError:
+        return None
+    return _WITH_BASIS.get(unit, (unit, None))
+
+
+def same_unit(stated: str, expected: str) -> bool:
+    if stated.casefold() == expected.casefold():
+        return True
+    return _recognized(stated) is not None and _recognized(stated) == _recognized(expected)
+
+
+def contradicts(stated: str, expected: str, basis: str | None = None) -> bool:
+    """Only where both are units that we know: loggers label columns in too many ways to refuse the rest."""
+    theirs, ours = _recognized(stated), _recognized(expected)
+    if not theirs or not ours:
+        return False
+    if theirs[1] and basis and theirs[1] != basis:
+        return True
+    return theirs[0] != ours[0] and {theirs[0], ours[0]} != _LOOSELY_USED

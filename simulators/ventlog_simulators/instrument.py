@@ -1,0 +1,59 @@
+"""What every simulated instrument has, whatever its protocol."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, ClassVar
+
+from ventlog_simulators.faults import ActiveFaults, flip_bit, on_the_wire
+from ventlog_simulators.plant import Channel
+from ventlog_simulators.sensor import Sensor
+
+SERIAL_NUMBER = b"SIMULATED"
+
+# Gives the sensor behind an output. The channel stands in where the plan has none on that output.
+SensorSource = Callable[[str, Channel], Sensor]
+
+
+class Instrument:
+    """A polled protocol overrides `requests` and `answer`; one that talks unasked overrides `frame`."""
+
+    streams: ClassVar[bool] = False
+    possible_faults: frozenset[str]
+    foreign_traffic = b"A 122 = 34\r\n"
+
+    def __init__(self, table: Mapping[str, Any], sensor: SensorSource, wired: frozenset[str]) -> None:
+        """`table` is the instrument's in the plan, and `wired` names the outputs that channels read."""
+        self.faults = ActiveFaults()
+        self.period_s = float(table.get("poll_s", 1.0))
+        self._late_s = 1.5 * float(table.get("timeout_s", 0.5))
+
+    def requests(self, buffer: bytearray) -> Iterator[bytes]:
+        """Removes whole requests from the buffer, and yields those that are meant for this instrument."""
+        return iter(())
+
+    def answer(self, request: bytes) -> bytes:
+        return b""
+
+    def frame(self, now_s: float) -> bytes:
+        return b""
+
+    def corrupt(self, reply: bytes) -> bytes:
+        """Turns a digit into a letter. With no checksum, no host could see one digit turn into another."""
+        digit = re.search(rb"\d(?=\.)", reply) or re.search(rb"\d", reply)
+        return flip_bit(reply, digit.start() if digit else 0, 0x40)
+
+    def transmit(self, reply: bytes, request: bytes = b"") -> list[tuple[float, bytes]]:
+        """What reaches the host, each lot with the seconds to wait before it."""
+        lots = on_the_wire(
+            reply, self.faults, corrupt=self.corrupt, foreign=self.foreign_traffic, late_s=self._late_s
+        )
+        if "echo" in self.faults:
+            lots.insert(0, (0.0, request))
+        self.faults.count_reply()
+        return lots
+
+    def read(self, sensor: Sensor) -> float:
+        return sensor.read(held="frozen" in self.faults or "calibrating" in self.faults)
+
+    def is_over_range(self, sensor: Sensor) -> bool:
+        return sensor.is_over_range or "over-range" in self.faults
