@@ -194,7 +194,7 @@ def calibration_errors(channel: str, earlier: list[Check], citation: str) -> lis
 
 
 def closing_check(later: list[Check], next_run_ms: int | None) -> Check | None:
-    """The first check after a run that settles it. One made on expired gas can be redone until the next run."""
+    """The first check after a run that settles it. One on expired gas can be redone until the next run."""
     settled = [check for check in later if check.outcome != "incomplete"]
     in_time = [check for check in settled if next_run_ms is None or check.start_ms <= next_run_ms]
     return next((check for check in in_time if check.outcome != "expired"), settled[0] if settled else None)

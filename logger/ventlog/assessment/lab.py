@@ -132,7 +132,7 @@ def _non_detects(context: RunContext, site: str) -> tuple[float, str]:
 
 
 def _by_compound(context: RunContext, site: str, taken: TakenSample) -> Iterator[tuple[str, Figure]]:
-    """One sample's counted compounds. Xylenes become one figure, since samples may report them differently."""
+    """One sample's counted compounds. Xylenes become one figure, since samples may split them differently."""
     table = context.plan.compound_table
     xylenes, isomers = [], set(table.find(_XYLENES).isomers)
     for result in _without_overlap(context.plan, taken.results):

@@ -14,7 +14,7 @@ from ventlog.text import count, fixed, listed, plain
 
 
 def counted_minutes(context: RunContext) -> float:
-    """Valid minutes; or, where the result rests on samples, the run's length. An open run counts whole ones."""
+    """Valid minutes or, where the result rests on samples, the run's length. Whole ones while it is open."""
     minutes, is_open = context.minutes, context.run.end_ms is None
     if context.test.takes_grabs:
         whole, part = divmod(minutes.sampled_ms(None, minutes.start_ms, minutes.end_ms), MINUTE_MS)

@@ -107,10 +107,10 @@ def _metered(context: RunContext, site: str, name: str, window: Window) -> Figur
 
 
 def _actual_state(context: RunContext, site: str, window: Window) -> tuple[Figure, Figure]:
-    temperature, pressure = (
-        _flow_average(context, f"{stem}_{site}", site, context.plan.channels_at(site, quantity)[0], window)
-        for stem, quantity in (("Tr", "temperature"), ("Pr", "pressure"))
-    )
+    [thermometer] = context.plan.channels_at(site, "temperature")
+    [gauge] = context.plan.channels_at(site, "pressure")
+    temperature = _flow_average(context, f"Tr_{site}", site, thermometer, window)
+    pressure = _flow_average(context, f"Pr_{site}", site, gauge, window)
     offset, scale = units.TEMPERATURE[temperature.unit]
     kelvin = derive(
         f"T_{site}",

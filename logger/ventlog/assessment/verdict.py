@@ -62,7 +62,7 @@ def limit_of(test: Test) -> Limit:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A process channel's mean over the valid runs; with `operating_limit`, the limit that the test proposes."""
+    """A process channel's mean over the valid runs; with `operating_limit`, the limit that this proposes."""
 
     channel: str
     mean: Figure
