@@ -1,0 +1,82 @@
+"""The determinations that a job keeps for its report."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ventlog.assessment.facts import Facts
+from ventlog.assessment.findings import Finding, error, warning
+from ventlog.determinations.job_data import JobData
+from ventlog.determinations.outcome import Worked
+from ventlog.determinations.working import read, work
+from ventlog.equations.arithmetic import settled
+from ventlog.errors import InputError
+from ventlog.store import Job
+from ventlog.store.records import Determination, Record, RunValue
+from ventlog.text import significant
+
+
+def kept(job: Job) -> list[Worked]:
+    """In the order kept, worked afresh. One that cannot be worked any more has an error finding."""
+    data = JobData(job)
+    return [_afresh(record, data) for record in data.facts.of(Determination)]
+
+
+def _afresh(record: Determination, data: JobData) -> Worked:
+    try:
+        worked = work(record.text, record.name, data)
+    except InputError as problem:
+        return Worked(
+            name=record.name,
+            kind="",
+            title="Determination",
+            text=record.text,
+            conclusion="This determination cannot be worked out any more.",
+            findings=[error("determination-unworkable", str(problem), "")],
+        )
+    return replace(worked, findings=[*worked.findings, *_not_in_force(worked, data.facts)])
+
+
+def _differs(value: RunValue, entered: RunValue | None) -> bool:
+    return entered is None or (entered.unit, settled(entered.value)) != (value.unit, settled(value.value))
+
+
+def _not_in_force(worked: Worked, facts: Facts) -> Iterator[Finding]:
+    for value in worked.run_values:
+        if _differs(value, facts.value(value.run, value.site, value.quantity)):
+            message = (
+                f"The {value.quantity} at {value.site} comes to {significant(value.value)} "
+                f"{value.unit} here, "
+                f"but run {value.run} does not use that figure. Keep this determination again if it should."
+            )
+            yield warning("run-value-differs", message, "")
+
+
+def _kind_of(record: Determination) -> str:
+    try:
+        return read(record.text, record.name)[0].name
+    except InputError:
+        return ""
+
+
+def keep(data: JobData, worked: Worked, reason: str = "") -> list[Record]:
+    """Stores it with the run values that it gives, in place of one of the same name and kind.
+
+    Returns what was stored, which is nothing when the job has it all already.
+    """
+    facts, records = data.facts, list[Record]()
+    namesakes = (record for record in reversed(facts.of(Determination)) if record.name == worked.name)
+    earlier = next((record for record in namesakes if _kind_of(record) in (worked.kind, "")), None)
+    if earlier is None:
+        records.append(Determination(worked.name, worked.text))
+    elif earlier.text != worked.text:
+        why = reason or "Worked again with changed inputs"
+        records.append(Determination(worked.name, worked.text, replaces=earlier.id, reason=why))
+    for value in worked.run_values:
+        value = replace(value, source=f"{value.source} ({worked.name})")
+        if (entered := facts.value(value.run, value.site, value.quantity)) is None:
+            records.append(value)
+        elif _differs(value, entered):
+            records.append(
+                replace(value, replaces=entered.id, reason=reason or f"Worked out in {worked.name}")
+            )
+    return data.job.append(*records)
