@@ -58,6 +58,9 @@ class Buffer:
     def __bool__(self) -> bool:
         return bool(self._polls or self._records)
 
+    def has_records(self) -> bool:
+        return bool(self._records)
+
     def count_readings(self) -> int:
         with self._turn:
             return sum(len(readings) for _, readings, _ in self._polls)

@@ -16,6 +16,7 @@ _ENDED_BY = {
     "disk-full": "disk-ok",
     "write-failed": "disk-ok",
     "mirror-failed": "mirror-ok",
+    "stray-gas": "stray-gas-ended",
 }
 _MOST_UNSHOWN = 1_000
 
@@ -47,6 +48,10 @@ class Journal:
         if self._troubles.get((_ENDED_BY[code], subject)) != code:
             self._troubles[_ENDED_BY[code], subject] = code
             self.event(code, message, subject)
+
+    def troubled(self, code: str) -> set[str]:
+        """The subjects whose trouble of that kind has not ended."""
+        return {subject for ending, subject in self._troubles.copy() if ending == _ENDED_BY[code]}
 
     def all_clear(self, code: str, message: str, subject: str = "") -> None:
         if self._troubles.pop((code, subject), None) is not None:

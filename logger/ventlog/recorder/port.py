@@ -2,21 +2,28 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ventlog.clock import SECOND_MS
 from ventlog.recorder.buffer import Buffer
-from ventlog.recorder.instrument import Instrument, Wiring
+from ventlog.recorder.gas import Gas
+from ventlog.recorder.instrument import Instrument
 from ventlog.recorder.journal import Journal
 from ventlog.recorder.timeline import Timeline
+from ventlog.recorder.valves import CLOSED, OPEN_FOR_S, TRIES, ValveBank
+from ventlog.recorder.wiring import Wiring
 from ventlog.store.records import Frame
-from ventlog_drivers.base import Driver, LinkLost, NoReply, PollError
+from ventlog_drivers.base import Driver, LinkLost, NoReply, PollError, Refused
 from ventlog_drivers.link import Link, open_link
 
-HANDSHAKE = "handshake"  # the problem of a frame that was never meant to give a reading
+# The problem of a frame that was never meant to give a reading.
+HANDSHAKE = "handshake"
+VALVES = "valves open:"  # and then their names
 
 _LONGEST_NAP_MS = 250
+_LONGEST_NAP_WITH_VALVES_MS = 50
 _REOPEN_MS = 500
 _REOPEN_SILENT_MS = 10_000
 _SILENT_STREAM_POLLS = 5
@@ -27,13 +34,15 @@ _LONGEST_BACK_OFF_MS = 30_000
 
 class Port:
     def __init__(
-        self, wirings: Sequence[Wiring], timeline: Timeline, buffer: Buffer, journal: Journal
+        self, wirings: Sequence[Wiring], timeline: Timeline, buffer: Buffer, journal: Journal, gas: Gas
     ) -> None:
         self.wirings = wirings
         self._timeline = timeline
         self._buffer = buffer
         now_ms = timeline.now_ms()
-        self._instruments = [Instrument(wiring, journal, now_ms) for wiring in wirings]
+        self._instruments = [Instrument(wiring, journal, gas, now_ms) for wiring in wirings]
+        self._valved = [(each, each.valves) for each in self._instruments if each.valves]
+        self._stepped_ms: int | None = None
         self._link: Link | None = None
         self._open_tried_ms = now_ms - _REOPEN_MS
         self._down_because = ""
@@ -51,26 +60,93 @@ class Port:
         """A poll that is under way finishes first."""
         self._stopping = True
         if self.thread is None:
-            self._close()
+            self._finish()
+
+    def alarms(self) -> list[str]:
+        return [objection.message for each in self._instruments for objection in each.objections]
 
     def _run(self, after: list["Port"]) -> None:
         while after:
             if thread := after.pop().thread:
                 thread.join()
+        nap_ms = _LONGEST_NAP_WITH_VALVES_MS if self._valved else _LONGEST_NAP_MS
         while not self._stopping:
+            self._tend_valves()
             now_ms = self._timeline.now_ms()
             instrument = self._next()
-            if instrument.due_ms <= now_ms or (instrument.driver and instrument.driver.streams):
+            if instrument.due_ms <= now_ms or (instrument.streams and instrument.driver):
                 self._take_turn(instrument, now_ms)
             else:
                 # Of Python's waits, only this one is finer than 16 ms on Windows.
-                time.sleep(min(instrument.due_ms - now_ms, _LONGEST_NAP_MS) / SECOND_MS)
-        self._close()
+                time.sleep(min(instrument.due_ms - now_ms, nap_ms) / SECOND_MS)
+        self._finish()
 
     def step(self) -> None:
+        """An instrument that talks unasked is heard once for each move of the clock."""
+        self._tend_valves()
+        now_ms = self._timeline.now_ms()
+        has_moved, self._stepped_ms = now_ms != self._stepped_ms, now_ms
         for instrument in self._instruments:
-            if instrument.due_ms <= (now_ms := self._timeline.now_ms()):
+            if instrument.streams and not instrument.driver:
+                with self._recovering(instrument):
+                    self._connect(instrument)  # what it sent before this was heard by nobody
+            elif has_moved if instrument.streams else instrument.due_ms <= now_ms:
                 self._take_turn(instrument, now_ms)
+
+    def _finish(self) -> None:
+        for instrument, bank in self._valved:
+            for _ in range(TRIES):
+                if bank.may_be_open:
+                    self._switch(instrument, bank, CLOSED)
+        self._close()
+
+    def _tend_valves(self) -> None:
+        for instrument, bank in self._valved:
+            if not bank.is_due(now_ms := self._timeline.now_ms()):
+                continue
+            wanted = bank.wanted
+            if instrument.is_lost and wanted:  # it might open them, and we would never know
+                bank.failed(f"{instrument.name} is not answering.", now_ms)
+            elif not instrument.is_lost or (
+                bank.may_be_open and not self._must_wait_for_room(instrument, now_ms)
+            ):
+                self._switch(instrument, bank, wanted)
+
+    def _switch(self, instrument: Instrument, bank: ValveBank, wanted: frozenset[str]) -> None:
+        perhaps_opened = CLOSED
+        with self._recovering(instrument):
+            try:
+                driver = instrument.driver or self._connect(instrument)
+                asked_ms, perhaps_opened = self._timeline.now_ms(), wanted
+                driver.set_valves(wanted, OPEN_FOR_S)
+            except Exception as error:
+                cause = f"{str(error).rstrip('.')}."
+                bank.failed(
+                    cause, self._timeline.now_ms(), CLOSED if isinstance(error, Refused) else perhaps_opened
+                )
+                if not isinstance(error, Refused):
+                    raise
+                self._keep_failure(instrument, self._timeline.now_ms(), cause)  # its readings are still good
+            else:
+                bank.switched(wanted, asked_ms)
+                purpose = " ".join([VALVES, *sorted(wanted)])
+                self._buffer.add_poll(Frame(asked_ms, instrument.name, *driver.link.take_traffic(), purpose))
+
+    @contextmanager
+    def _recovering(self, instrument: Instrument) -> Iterator[None]:
+        started_ms = self._timeline.now_ms()
+        try:
+            yield
+        except Exception as error:
+            self._recover(instrument, error, started_ms)
+
+    def _recover(self, instrument: Instrument, error: Exception, started_ms: int) -> None:
+        if isinstance(error, PollError):
+            self._missed(instrument, error, started_ms)
+        elif isinstance(error, LinkLost):
+            self._lose_link(instrument, str(error))
+        else:  # a fault in one driver must not end the recording
+            self._lose_link(instrument, f"The {instrument.settings.driver} driver failed: {error!r}.")
 
     def _next(self) -> Instrument:
         if len(self._instruments) == 1:
@@ -89,12 +165,8 @@ class Port:
             self._close()
         try:
             self._poll(instrument, instrument.driver or self._connect(instrument))
-        except PollError as error:
-            self._missed(instrument, error, now_ms)
-        except LinkLost as error:
-            self._lose_link(instrument, str(error))
-        except Exception as error:  # a fault in one driver must not end the recording
-            self._lose_link(instrument, f"The {instrument.settings.driver} driver failed: {error!r}.")
+        except Exception as error:
+            self._recover(instrument, error, now_ms)
 
     def _must_wait_for_room(self, instrument: Instrument, now_ms: int) -> bool:
         """Whether waiting on this dead unit would make a live one on the same bus late."""
@@ -126,6 +198,8 @@ class Port:
             self._down_because = ""
         instrument.driver = instrument.driver_type(instrument.settings, self._link)
         instrument.tried_ms = self._timeline.now_ms()
+        if instrument.valves:
+            instrument.valves.reconnected()
         self._shake_hands(instrument, instrument.driver)
         return instrument.driver
 
@@ -157,7 +231,7 @@ class Port:
     def _missed(self, instrument: Instrument, error: PollError, started_ms: int) -> None:
         now_ms, cause = self._timeline.now_ms(), str(error)
         is_silent, stream_died = isinstance(error, NoReply), False
-        if is_silent and instrument.driver_type.streams:
+        if is_silent and instrument.streams:
             if (silent_ms := now_ms - instrument.tried_ms) < _SILENT_STREAM_POLLS * instrument.poll_ms:
                 return
             cause, stream_died = f"no frame for {silent_ms / SECOND_MS:.1f} s", True

@@ -15,13 +15,14 @@ from ventlog.clock import SECOND_MS, time_of_day
 from ventlog.errors import MachineError, VentlogError
 from ventlog.plan import Plan, parse_plan
 from ventlog.recorder.buffer import Buffer
+from ventlog.recorder.gas import Gas
 from ventlog.recorder.host import stay_awake, stop_signals
-from ventlog.recorder.instrument import wiring_by_port
 from ventlog.recorder.journal import Journal, duration
 from ventlog.recorder.mirror import Mirror
 from ventlog.recorder.port import Port
 from ventlog.recorder.status import Claim
 from ventlog.recorder.timeline import STEP_MS, Timeline
+from ventlog.recorder.wiring import wiring_by_port
 from ventlog.recorder.writer import Writer
 from ventlog.store import ClockAnchor, Job
 from ventlog.store.records import Event, PlanVersion, Record, RunEnd, StopRequest
@@ -64,6 +65,7 @@ class Recorder:
         self._journal = Journal(self._buffer, self._timeline, history)
         self._writer = Writer(self._job, self._buffer, self._journal)
         self._mirror = Mirror(self._job, self._journal)
+        self._gas = Gas(self._buffer, self._journal)
         self._follow(plan)
         self._log_gap(history)
         mirrored = f", with a copy in {self._mirror.path}" if self._mirror.path else ""
@@ -75,6 +77,7 @@ class Recorder:
         self._buffer.add_record(self._anchor)
         if abs(self._anchor.time_ms - self._anchor.system_ms) >= STEP_MS:
             self._journal.event("clock-step", f"The system clock was set earlier on. {_offset(self._anchor)}")
+        self._gas.start(history, self._timeline.now_ms())
         self._buffer.commit(self._job)
 
     def _log_gap(self, history: Sequence[Record]) -> None:
@@ -91,8 +94,7 @@ class Recorder:
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
         try:
-            for port in self._ports:
-                port.stop()
+            self._stop_ports()
             why = f"after an error: {error!r}" if error else self._why_stopped or "as its work was done"
             self._writer.flush()
             self._journal.event("recorder-stopped", f"Recording stopped {why}.")
@@ -113,6 +115,8 @@ class Recorder:
         self._tend()
         for port in self._ports:
             port.step()
+        if self._buffer.has_records():
+            self.flush()
         if self._mirror.is_due():
             self.flush()
             self._mirror.copy()
@@ -120,7 +124,11 @@ class Recorder:
     def flush(self) -> None:
         """Commits what is buffered. What the disk will not take is kept, and raises an alarm."""
         self._writer.flush()
-        self._claim.show(self._writer.alarms())
+        self._show_alarms()
+
+    def _show_alarms(self) -> None:
+        objections = (alarm for port in self._ports for alarm in port.alarms())
+        self._claim.show((*self._writer.alarms(), *self._gas.alarms(), *objections))
 
     def run(self, seconds: float | None = None) -> None:
         """Records until the time is up, a StopRequest is stored, or a signal asks the process to end."""
@@ -173,12 +181,17 @@ class Recorder:
                 self._mirror.copy()
 
     def _stop_ports(self) -> None:
+        if not self._ports:
+            return
+        self._gas.shut(self._timeline.now_ms())
         for port in self._ports:
             port.stop()
         deadline_s = time.monotonic() + _LAST_POLL_S
         for port in self._ports:
             if port.thread:
                 port.thread.join(max(deadline_s - time.monotonic(), 0))
+        self._ports.clear()
+        self._gas.account(self._timeline.now_ms())
 
     def _wait_for_room(self, signals: list[int]) -> None:
         """Someone who pressed Ctrl+C is there to free some space; a script is kept waiting only briefly."""
@@ -200,10 +213,12 @@ class Recorder:
             for record in self._job.records(self._last_id):
                 self._last_id = record.id
                 self._heed(record)
-        self._claim.show(self._writer.alarms())
+        self._gas.tend(self._timeline.now_ms())
+        self._show_alarms()
         self._show_events()
 
     def _heed(self, record: Record) -> None:
+        self._gas.heed(record)
         match record:
             case StopRequest():
                 self._why_stopped = f"at the request of {record.author}"
@@ -222,12 +237,14 @@ class Recorder:
         self._mirror.follow(plan)
         wanted = wiring_by_port(plan)
         retired = [port for port in self._ports if port.wirings not in wanted]
+        disturbed = [wiring.name for port in retired for wiring in port.wirings]
+        self._gas.follow(plan, disturbed, self._timeline.now_ms())
         for port in retired:
             port.stop()
             self._ports.remove(port)
         for wirings in wanted:
             if all(wirings != port.wirings for port in self._ports):
-                self._ports.append(Port(wirings, self._timeline, self._buffer, self._journal))
+                self._ports.append(Port(wirings, self._timeline, self._buffer, self._journal, self._gas))
                 if self._is_threaded:
                     self._ports[-1].start(after=retired)
 

@@ -11,7 +11,7 @@ from ventlog.store.locks import JobLock, beside
 _PURPOSE = "recorder"
 # The file is made at full size and rewritten in place, which still works on a full disk.
 _FILE_BYTES = 4096
-_LONGEST_ALARM = 200
+_LONGEST_ALARM = 300
 _CLAIM_WAIT_S = 2.0  # `recorder_status` may hold the lock for an instant
 
 
@@ -70,4 +70,5 @@ class Claim:
 
 
 def _padded(alarms: tuple[str, ...]) -> bytes:
-    return json.dumps([alarm[:_LONGEST_ALARM] for alarm in alarms]).encode("ascii").ljust(_FILE_BYTES)
+    data = json.dumps([alarm[:_LONGEST_ALARM] for alarm in alarms]).encode("ascii")
+    return data.ljust(_FILE_BYTES) if len(data) <= _FILE_BYTES else _padded(alarms[:-1])
