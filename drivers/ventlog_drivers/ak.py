@@ -80,6 +80,20 @@ class _StatusQuery:
 
 class AkDriver(Driver[AkSettings]):
     settings_type = AkSettings
+    summary = "Heated FIDs on the AK protocol: CAI 600 and 700 series, Emerson NGA 2000"
+    rests_on = "Three makers' manuals and a field driver. No captured reading; fault numbers vary by version."
+    example = """\
+[instruments.fid]
+driver = "ak"
+port = "COM3"                # or "socket://192.168.1.20:7700"
+flame_out_faults = [1]       # check both against the analyzer's manual
+over_range_faults = [17]
+
+[channels.thc]
+source = "fid.concentration"
+quantity = "thc"
+unit = "ppmv"
+"""
 
     def __init__(self, settings: AkSettings, link: Link) -> None:
         super().__init__(settings, link)

@@ -81,6 +81,20 @@ def _numeric_columns(lines: list[bytes]) -> list[_Column]:
 
 class AlicatDriver(Driver[AlicatSettings]):
     settings_type = AlicatSettings
+    summary = "Alicat mass flow meters and controllers, in ASCII"
+    rests_on = "Hardware captures from four firmware versions, and the manuals."
+    example = """\
+[instruments.meter]
+driver = "alicat"
+port = "COM3"
+address = "A"
+
+[channels.flow]
+source = "meter.mass_flow"   # also pressure, temperature, volumetric_flow
+quantity = "flow"
+unit = "slpm"
+reference = "25 C"           # Alicat's default, not EPA's 20 C
+"""
 
     def __init__(self, settings: AlicatSettings, link: Link) -> None:
         super().__init__(settings, link)

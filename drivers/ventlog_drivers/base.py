@@ -69,12 +69,21 @@ class Driver(ABC, Generic[S]):
     """One instrument on an open link. The recorder makes a new one each time it reopens the port."""
 
     settings_type: ClassVar[type[Settings]]
+    summary: ClassVar[str] = ""  # one line: which instruments, over what
+    rests_on: ClassVar[str] = ""  # the evidence for the protocol, and what is unverified
+    example: ClassVar[str] = ""  # an instrument and a channel, to paste into a plan
     # True where the instrument talks unasked: `poll` then waits for its next frame.
-    streams: ClassVar[bool] = False
+    streams: bool = False
 
     def __init__(self, settings: S, link: "Link") -> None:
         self.settings = settings
         self.link = link
+        self.streams = self.streams_with(settings)
+
+    @classmethod
+    def streams_with(cls, settings: S) -> bool:
+        """As `streams`, for a protocol in which that depends on the plan."""
+        return cls.streams
 
     @classmethod
     @abstractmethod
@@ -95,7 +104,9 @@ class Driver(ABC, Generic[S]):
 
     def handshake(self) -> Mapping[str, str]:
         """Read-only set-up queries. Returns what the instrument says of itself, under the keys
-        `model`, `serial_number` and `unit.OUTPUT`. A refused query is left out and is no error."""
+        `model`, `serial_number`, `firmware`, `unit.OUTPUT`, `range.OUTPUT` (the full scale, a number in
+        the output's unit), `reference.OUTPUT` ("25 C") and `reference_pressure.OUTPUT` ("14.696 PSIA").
+        A refused query is left out and is no error."""
         return {}
 
     @abstractmethod

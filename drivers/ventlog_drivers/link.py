@@ -21,6 +21,7 @@ else:
 
     _PORT_ERRORS = (OSError, termios.error)
 
+_OPENING_ERRORS: tuple[type[Exception], ...] = (*_PORT_ERRORS, ValueError, OverflowError)
 _CHUNK_BYTES = 4096
 # Far more than a serial line carries in one poll; it keeps a flooding socket from filling the disk.
 _MOST_KEPT_BYTES = 65_536
@@ -186,7 +187,7 @@ def open_link(settings: Settings) -> Link:
     device = _usb_device(port.removeprefix(USB_PREFIX).strip()) if port.startswith(USB_PREFIX) else port
     try:
         return (SerialLink if sys.platform == "win32" else _PosixSerialLink)(settings, device)
-    except (*_PORT_ERRORS, ValueError, OverflowError) as error:
+    except _OPENING_ERRORS as error:
         raise LinkLost(f"Cannot open {port}: {_advice(error)}") from error
 
 

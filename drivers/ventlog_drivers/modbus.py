@@ -38,6 +38,26 @@ class ModbusSettings(Settings):
 
 class ModbusDriver(Driver[ModbusSettings]):
     settings_type = ModbusSettings
+    summary = "Any Modbus instrument, by the register map in the plan or in a profile: RTU or TCP"
+    rests_on = "The Modbus specification, and frames from several makers' manuals."
+    example = """\
+[instruments.meter]
+driver = "modbus"
+port = "COM3"                # or "tcp://192.168.1.20:502"
+address = 1
+
+[instruments.meter.outputs.flow]
+table = "holding"            # or "input"
+register = 100               # counted from 0: a manual's 40101
+type = "float32"
+word_order = "high-first"    # or "low-first"
+
+[channels.flow]
+source = "meter.flow"
+quantity = "flow"
+unit = "scfm"
+reference = "70 F"
+"""
 
     def __init__(self, settings: ModbusSettings, link: Link) -> None:
         # pymodbus is slow to import, and checking a plan does not need it.

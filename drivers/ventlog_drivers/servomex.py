@@ -26,6 +26,19 @@ class ServomexSettings(Settings):
 
 class ServomexDriver(Driver[ServomexSettings]):
     settings_type = ServomexSettings
+    summary = "Servomex SERVOPRO 4000 series O2 analyzers, in continuous mode"
+    rests_on = "Hardware captures from a 4100, and the manual."
+    example = """\
+[instruments.oxygen]
+driver = "servomex"
+port = "COM3"
+poll_s = 2                   # the frame period that is set on the analyzer
+
+[channels.o2]
+source = "oxygen.I1"         # I1 to I4, D1 to D4, E1, E2
+quantity = "o2"
+unit = "percent"
+"""
     streams = True
 
     def __init__(self, settings: ServomexSettings, link: Link) -> None:

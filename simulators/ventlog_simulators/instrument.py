@@ -1,8 +1,9 @@
 """What every simulated instrument has, whatever its protocol."""
 
 import re
+import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 from ventlog_simulators.faults import ActiveFaults, flip_bit, on_the_wire
 from ventlog_simulators.plant import Channel
@@ -17,13 +18,16 @@ SensorSource = Callable[[str, Channel], Sensor]
 class Instrument:
     """A polled protocol overrides `requests` and `answer`; one that talks unasked overrides `frame`."""
 
-    streams: ClassVar[bool] = False
+    streams: bool = False
     possible_faults: frozenset[str]
     foreign_traffic = b"A 122 = 34\r\n"
 
     def __init__(self, table: Mapping[str, Any], sensor: SensorSource, wired: frozenset[str]) -> None:
         """`table` is the instrument's in the plan, and `wired` names the outputs that channels read."""
         self.faults = ActiveFaults()
+        # The rig sets these two.
+        self.now: Callable[[], float] = time.time
+        self.valves_moved: Callable[[], None] = lambda: None
         self.period_s = float(table.get("poll_s", 1.0))
         self._late_s = 1.5 * float(table.get("timeout_s", 0.5))
 
@@ -36,6 +40,9 @@ class Instrument:
 
     def frame(self, now_s: float) -> bytes:
         return b""
+
+    def is_open(self, valve: str) -> bool:
+        return False
 
     def corrupt(self, reply: bytes) -> bytes:
         """Turns a digit into a letter. With no checksum, no host could see one digit turn into another."""

@@ -35,6 +35,7 @@ _CHAMBER_K = 1088.15
 _AMBIENT_KPA = 99.0
 _DUCT_GAUGE_KPA = 0.5
 _TANK_FILLING_S = 2400.0
+_BACKGROUND_PPM = 2.0
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,12 @@ class Channel:
     reference_k: float = units.STANDARD_K
     reference_kpa: float = units.STANDARD_KPA
     is_operating_limit: bool = False
+    is_portable: bool = False  # carried round on a leak survey
 
     @classmethod
-    def from_table(cls, table: Mapping[str, Any]) -> "Channel":
+    def from_table(cls, table: Mapping[str, Any], in_survey: bool) -> "Channel":
         return cls(
+            is_portable=in_survey and table.get("quantity") == "thc",
             quantity=table.get("quantity", "other"),
             unit=units.folded(table.get("unit", "")),
             site=table.get("site"),
@@ -80,7 +83,10 @@ class Plant:
         self._now = now
         self._start_s = now()
         self._fills_tanks = str(plan.get("test", {}).get("rule")) == "63.128"
-        self.channels = {name: Channel.from_table(table) for name, table in plan.get("channels", {}).items()}
+        self.channels = {
+            name: Channel.from_table(table, "survey" in plan)
+            for name, table in plan.get("channels", {}).items()
+        }
         self._ducts = {name: self._duct(name, table) for name, table in plan.get("sites", {}).items()}
         self._size_flows()
         self._size_concentrations()
@@ -104,6 +110,8 @@ class Plant:
         """What a perfect instrument would show now, in the channel's unit and on its basis."""
         elapsed_s = self._elapsed_s()
         duct = self._ducts.get(channel.site or "")
+        if channel.is_portable:
+            return _BACKGROUND_PPM * units.CONCENTRATION.get(channel.unit, 1.0)
         if channel.quantity == "thc" and duct:
             return duct.carbon_ppm * self._richness(elapsed_s) * _thc_factor(channel, duct)
         if channel.quantity == "flow" and duct:

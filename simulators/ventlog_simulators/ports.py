@@ -124,6 +124,8 @@ if sys.platform != "win32":
             self._slave: int | None = None
 
         def plug(self) -> Connection:
+            if _is_stale_link(self._link):
+                self._link.unlink()
             master, slave = os.openpty()
             try:
                 tty.setraw(slave)
@@ -171,12 +173,17 @@ def _is_loopback(host: str) -> bool:
         return False
 
 
+def _is_stale_link(path: Path) -> bool:
+    """What a simulator that was killed leaves behind."""
+    return path.is_symlink() and not path.exists() and path.readlink().is_relative_to("/dev/pts")
+
+
 def _is_free_path(name: str) -> bool:
     folder = Path(os.path.realpath(Path(name).parent))
     return (
         "/" in name
         and not folder.is_relative_to("/dev")
-        and not os.path.lexists(name)
+        and (not os.path.lexists(name) or _is_stale_link(Path(name)))
         and os.access(folder, os.W_OK)
         and folder.is_dir()
     )

@@ -11,6 +11,7 @@ from ventlog_simulators.errors import RigError, look_up
 from ventlog_simulators.faults import FAULTS
 from ventlog_simulators.instrument import Instrument
 from ventlog_simulators.line import Line
+from ventlog_simulators.manifold import Manifold, cylinder_value
 from ventlog_simulators.modbus import ModbusUnit
 from ventlog_simulators.plant import Channel, Plant
 from ventlog_simulators.ports import LoopbackPort, port_for
@@ -51,6 +52,11 @@ class Rig:
             source = plan["channels"][name].get("source")
             self._sensors[name] = self._sources.setdefault(source, sensor) if source else sensor
         self._instruments = {name: self._new_instrument(name, table) for name, table in self._tables.items()}
+        self.cylinders: Mapping[str, Mapping[str, Any]] = plan.get("cylinders", {})
+        for name, table in plan.get("channels", {}).items():
+            if table.get("valves") or table.get("direct_valves"):
+                manifold = Manifold(table, self.plant.channels[name], self.cylinders, self._instruments)
+                self._sensors[name].from_valves = manifold.gas
         self._lines: dict[str, Line] = {}
         self._server: Server | None = None
 
@@ -89,6 +95,16 @@ class Rig:
         _check_number(value or 0)
         self._run(lambda: sensor.set_gas(value, direct))
 
+    def cylinder_value(self, cylinder: str, channel: str) -> float:
+        """In the channel's unit."""
+        return cylinder_value(self.cylinders, cylinder, self._sensor(channel).channel)
+
+    def set_sample(self, channel: str, value: float | None) -> None:
+        """What the probe is sniffing, in the channel's unit. None is the plant, or a survey's background."""
+        sensor = self._sensor(channel)
+        _check_number(value or 0)
+        self._run(lambda: sensor.set_sample(value))
+
     def flame_out(self, channel: str) -> None:
         sensor = self._sensor(channel)
         if sensor.channel.quantity != "thc":
@@ -100,7 +116,7 @@ class Rig:
         self._run(lambda: setattr(sensor, "is_lit", True))
 
     def shift(self, channel: str, percent_of_span: float) -> None:
-        """Offsets the channel's readings until `adjust`."""
+        """Offsets the channel's readings until `adjust`. In a survey it is a percentage of the reading."""
         sensor = self._sensor(channel)
         _check_number(percent_of_span)
         self._run(lambda: sensor.shift(percent_of_span))
@@ -154,7 +170,13 @@ class Rig:
 
         sources = (source.rpartition(".") for source in self._sources)
         wired = frozenset(output for instrument, _, output in sources if instrument == name)
-        return look_up("simulator", table["driver"], _PROTOCOLS)(table, sensor, wired)
+        instrument = look_up("simulator for the driver", table["driver"], _PROTOCOLS)(table, sensor, wired)
+        instrument.now, instrument.valves_moved = self._now, self._valves_moved
+        return instrument
+
+    def _valves_moved(self) -> None:
+        for sensor in self._sensors.values():
+            sensor.advance()
 
 
 def _check_number(number: float) -> None:

@@ -29,7 +29,7 @@ ABSOLUTE_PRESSURE = {
     "inhg": 0.29529988,
 }
 GAUGE_PRESSURE = {"psig": 0.14503774, "inh2o": 4.01463, "mmh2o": 101.972}
-CONCENTRATION = {"ppbv": 1e3, "ppb": 1e3, "percent": 1e-4, "%": 1e-4, "vol%": 1e-4}
+CONCENTRATION = {"ppmv": 1.0, "ppm": 1.0, "ppbv": 1e3, "ppb": 1e3, "percent": 1e-4, "%": 1e-4, "vol%": 1e-4}
 
 # Degrees in one kelvin, and the reading at absolute zero.
 _TEMPERATURE = {"c": (1.0, -273.15), "f": (1.8, -459.67), "k": (1.0, 0.0), "r": (1.8, 0.0)}
