@@ -5,18 +5,16 @@ from collections.abc import Iterator
 from typing import get_args
 
 from ventlog.assessment.facts import Facts
+from ventlog.errors import InputError
 from ventlog.store import records as r
-from ventlog.tables import checks, kinds, samples
-from ventlog.tables.kinds import Choice, Number, Planned
-from ventlog.tables.model import Check, Completer, Part, Table
+from ventlog.tables import checks, kinds, samples, survey_tables
+from ventlog.tables.cells import known_name
+from ventlog.tables.kinds import CHANNEL, COMPOUND, CYLINDER, NAME, SITE, TEXT, TIME, Choice, Number
+from ventlog.tables.model import Part, Table, plain_table
 
 READINGS = "readings"
 EXPORT_ONLY = ("events", "audit")
 
-TEXT, NAME, TIME, COMPOUND = kinds.Kind(), kinds.Name(), kinds.Time(), kinds.Compound()
-CHANNEL = Planned(lambda plan: plan.channels)
-SITE = Planned(lambda plan: plan.sites)
-CYLINDER = Planned(lambda plan: plan.cylinders)
 LEVEL = Choice(get_args(r.Level))
 PPMV = Number("ppmv", most=1e6)
 
@@ -42,23 +40,6 @@ def _pause_rows(facts: Facts) -> list[list[r.Record]]:
     return rows
 
 
-def _plain_table(
-    name: str,
-    record: type[r.Record],
-    columns: dict[str, kinds.Kind],
-    key: tuple[str, ...],
-    *,
-    repeats: bool = False,
-    completer: Completer | None = None,
-    problems: Check | None = None,
-    also_optional: tuple[str, ...] = (),
-) -> Table:
-    """One record to a row. A column is optional where its field has a default."""
-    part = Part(record, tuple(columns), key, repeats)
-    optional = (*also_optional, *(column for column in columns if not part.needs(column)))
-    return Table(name, columns, (part,), optional, completer, problems)
-
-
 _TABLES = (
     Table(
         "runs",
@@ -70,7 +51,7 @@ _TABLES = (
         problems=checks.runs,
         grouping=_run_rows,
     ),
-    _plain_table(
+    plain_table(
         "calibrations",
         r.GasResponse,
         {
@@ -115,7 +96,7 @@ _TABLES = (
         problems=samples.problems,
         grouping=samples.rows,
     ),
-    _plain_table(
+    plain_table(
         "values",
         r.RunValue,
         {
@@ -158,7 +139,7 @@ _TABLES = (
         optional=("check_id",),
         problems=checks.gas,
     ),
-    _plain_table(
+    plain_table(
         "response-times",
         r.ResponseTime,
         {"time": TIME, "channel": CHANNEL, "seconds": Number("s")},
@@ -178,7 +159,7 @@ _TABLES = (
         problems=checks.pauses,
         grouping=_pause_rows,
     ),
-    _plain_table(
+    plain_table(
         "exclusions",
         r.Exclusion,
         {"start": TIME, "end": TIME, "channel": CHANNEL, "reason": TEXT},
@@ -186,9 +167,9 @@ _TABLES = (
         repeats=True,
         problems=checks.exclusions,
     ),
-    _plain_table("voids", r.RunVoid, {"run": NAME, "reason": TEXT}, key=("run",)),
-    _plain_table("both-ways", r.BothWays, {"run": NAME}, key=("run",)),
-    _plain_table(
+    plain_table("voids", r.RunVoid, {"run": NAME, "reason": TEXT}, key=("run",)),
+    plain_table("both-ways", r.BothWays, {"run": NAME}, key=("run",)),
+    plain_table(
         "custody",
         r.Custody,
         {
@@ -205,7 +186,7 @@ _TABLES = (
         completer=samples.KnownSamples,
         also_optional=("run", "site"),
     ),
-    _plain_table(
+    plain_table(
         "spikes",
         r.Spike,
         {"compound": COMPOUND, "unspiked": PPMV, "spiked": PPMV, "added": PPMV, "site": SITE},
@@ -213,18 +194,36 @@ _TABLES = (
         repeats=True,
         problems=checks.spikes,
     ),
-    _plain_table(
+    plain_table(
         "inspections",
         r.Inspection,
         {"time": TIME, "passed": kinds.YesNo(), "note": TEXT},
         key=("time",),
         repeats=True,
     ),
-    _plain_table("notes", r.Note, {"time": TIME, "text": TEXT}, key=("time", "text"), repeats=True),
+    plain_table("notes", r.Note, {"time": TIME, "text": TEXT}, key=("time", "text"), repeats=True),
+    *survey_tables.TABLES,
 )
 
 TABLES = {table.name: table for table in _TABLES}
 
 
+_BY_RECORD = {part.record: (table, part) for table in _TABLES for part in table.parts}
+
+
+def table_names(*, export: bool = False) -> list[str]:
+    """Those that can be imported or, with `export`, all."""
+    return [READINGS, *TABLES, *(EXPORT_ONLY if export else ())]
+
+
+def table_name(typed: str, *, export: bool = False) -> str:
+    if typed in EXPORT_ONLY and not export:
+        raise InputError(f"The {typed} table is ventlog's own record: it can be exported, but not added to.")
+    try:
+        return known_name(typed, table_names(export=export), "a table")
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 def table_of(record: r.Record) -> tuple[Table, Part] | None:
-    return next(((table, part) for table in _TABLES if (part := table.part_of(record))), None)
+    return _BY_RECORD.get(type(record))

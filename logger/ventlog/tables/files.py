@@ -28,7 +28,6 @@ class TableFile:
     name: str
     sha256: str
     grids: list[Grid]
-    scratch: Path  # a folder that goes when the file is closed
 
 
 @contextmanager
@@ -51,7 +50,7 @@ def open_table_file(path: Path, options: ImportOptions) -> Iterator[TableFile]:
             raise InputError(f"{name} is not a workbook, so --sheet does not apply.")
         else:
             grids = text_grids(copy, name, options.encoding)
-        yield TableFile(name, sha256, grids, Path(folder))
+        yield TableFile(name, sha256, grids)
 
 
 def _copy(path: Path, copy: Path) -> tuple[str, bytes]:

@@ -11,6 +11,7 @@ from ventlog.tables.cells import find_name, folded, one_line, shown, trimmed
 from ventlog.tables.grid import Grid, Line
 from ventlog.tables.numbers import Numbers, looks_numeric
 from ventlog.tables.options import ImportOptions, Progress
+from ventlog.tables.stated_units import contradicts, wrong_unit
 from ventlog.tables.times import Times, joined, zone_in_label
 
 _WITH_UNIT = re.compile(r"(.+?)[\s_]*[(\[（]([^()\[\]]*)[)\]）]\s*")
@@ -151,6 +152,11 @@ class Header:
         """What the heading's brackets and the unit rows say of a column, with their lines."""
         stated = [(line, trimmed(cells[index])) for line, cells in self._unit_rows]
         return [(self.line, _name_and_unit(self.headings[index])[1]), *stated]
+
+    def check_unit(self, index: int, expected: str, basis: str | None = None) -> None:
+        for line, label in self.labels(index):
+            if contradicts(label, expected, basis):
+                raise self.error(wrong_unit(label, expected, basis), line, index)
 
     def zone_of(self, column: TimeColumn) -> str:
         labels = [self.headings[column.index], *(label for _, label in self.labels(column.index))]

@@ -196,3 +196,9 @@ class LabFigure(Number):
 
     def write(self, record: Record, name: str, plan: Plan) -> str:
         return ("" if vars(record)["detected"] else "<") + super().write(record, name, plan)
+
+
+TEXT, NAME, TIME, COMPOUND = Kind(), Name(), Time(), Compound()
+CHANNEL = Planned(lambda plan: plan.channels)
+SITE = Planned(lambda plan: plan.sites)
+CYLINDER = Planned(lambda plan: plan.cylinders)

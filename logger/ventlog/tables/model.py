@@ -53,11 +53,21 @@ class Part:
     def _defaults(self) -> dict[str, Any]:
         return {field.name: field.default for field in dataclasses.fields(self.record)}
 
+    @cached_property
+    def _fields(self) -> dict[str, str]:
+        return {
+            column: next(name for name in (column, f"{column}_ms", "time_ms") if name in self._defaults)
+            for column in self.columns
+        }
+
     def field(self, column: str) -> str:
-        return next(name for name in (column, f"{column}_ms", "time_ms") if name in self._defaults)
+        return self._fields[column]
+
+    def default(self, column: str) -> Any:
+        return self._defaults[self.field(column)]
 
     def needs(self, column: str) -> bool:
-        return column == "reason" or self._defaults[self.field(column)] is dataclasses.MISSING
+        return column == "reason" or self.default(column) is dataclasses.MISSING
 
     def is_stated(self, values: Mapping[str, Any]) -> bool:
         wanted = not self.when or any(column in values for column in self.when)
@@ -101,20 +111,50 @@ class Table:
         return sorted(self.columns.items(), key=lambda item: not isinstance(item[1], Time))
 
     def fields(self, part: Part, row: Row) -> dict[str, Any]:
-        """Those that the row gives."""
+        """Those that the row gives. An empty cell gives the default; a column left out gives nothing."""
         fields: dict[str, Any] = {}
         for column in part.columns:
             if column in row.values:
                 fields |= self.columns[column].fields(part.field(column), row.values[column])
+            elif column in row.cells and not part.needs(column):
+                fields[part.field(column)] = part.default(column)
         return fields
 
-    def build(self, part: Part, row: Row) -> Record:
+    def build(self, part: Part, row: Row, record_id: int) -> Record:
         require(row, filter(part.needs, part.columns))
-        return part.record(**self.fields(part, row))
+        return part.record(**self.fields(part, row), id=record_id)
+
+    def rows(self, facts: Facts) -> Iterable[Iterable[Record]]:
+        """What stands, in time order. A corrected record keeps the place of the one that it replaced."""
+        if self.grouping:
+            return self.grouping(facts)
+        places: dict[int, int] = {}
+        for record in facts.all:
+            places[record.id] = places.get(record.replaces or 0, record.id)
+        records = [record for part in self.parts for record in facts.of(part.record)]
+        records.sort(key=lambda record: (getattr(record, "time_ms", None) or 0, places[record.id]))
+        return ([record] for record in records)
 
     def texts(self, record: Record, plan: Plan) -> dict[str, str]:
         part = self.part_of(record)
         return {c: self.columns[c].write(record, part.field(c), plan) for c in part.columns} if part else {}
+
+
+def plain_table(
+    name: str,
+    record: type[Record],
+    columns: dict[str, Kind],
+    key: tuple[str, ...],
+    *,
+    repeats: bool = False,
+    completer: Completer | None = None,
+    problems: Check | None = None,
+    also_optional: tuple[str, ...] = (),
+) -> Table:
+    """One record to a row. A column is optional where its field has a default."""
+    part = Part(record, tuple(columns), key, repeats)
+    optional = (*also_optional, *(column for column in columns if not part.needs(column)))
+    return Table(name, columns, (part,), optional, completer, problems)
 
 
 def require(row: Row, columns: Iterable[str]) -> None:

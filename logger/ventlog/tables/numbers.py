@@ -28,6 +28,11 @@ def is_missing(cell: str) -> bool:
     return trimmed(cell).casefold() in _MISSING
 
 
+def same_number(one: float, other: float) -> bool:
+    """But for the last digits, which a spreadsheet drops as it saves."""
+    return math.isclose(one, other, rel_tol=1e-9)
+
+
 def _plain(cell: str) -> str:
     text = trimmed(cell)
     if text.isascii():
@@ -106,7 +111,9 @@ class Numbers:
         return value
 
     def _likely_mark(self, figure: str) -> DecimalMark:
-        """For 1,234 or 1.234 where no other number settles it."""
+        """For a typed number, and for 1,234 or 1.234 where no other number in the file settles it."""
+        if len(marks := _marks_that_fit(figure)) == 1:
+            return marks[0]
         if "." in figure and self._separator != ";":
             return "point"
         either = " or ".join(f"{float(figure.translate(table)):.10g}" for table in _TO_PLAIN.values())

@@ -21,6 +21,7 @@ class ImportOptions:
     repeated_hour: RepeatedHour | None = None
     encoding: str | None = None
     sheet: str | None = None
+    dry_run: bool = False
 
 
 @dataclass(frozen=True)

@@ -42,3 +42,10 @@ def contradicts(stated: str, expected: str, basis: str | None = None) -> bool:
     if theirs[1] and basis and theirs[1] != basis:
         return True
     return theirs[0] != ours[0] and {theirs[0], ours[0]} != _LOOSELY_USED
+
+
+def wrong_unit(stated: str, expected: str, basis: str | None = None) -> str:
+    return (
+        f"the file gives the unit as {stated.strip()}, but the job needs {expected}"
+        f"{f' ({basis})' if basis else ''}. Nothing is converted: put the file or the plan right."
+    )

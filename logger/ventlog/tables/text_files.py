@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import os
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -96,7 +97,7 @@ class _Text:
             number = 0
             while line := self._next_line(file.readline, number := number + 1):
                 if progress and not number % 2000:
-                    progress(file.buffer.tell() / size)
+                    progress(os.lseek(file.fileno(), 0, os.SEEK_CUR) / size)
                 yield line
 
     def _next_line(self, readline: Callable[[int], str], number: int) -> str:

@@ -29,6 +29,7 @@ _NAMED_MONTH = (
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])([01]?\d)(?::?([0-5]\d))?", re.ASCII)
 _ZONE_IN_LABEL = re.compile(r"(?<![a-z])(?:(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?|[ecmp][sd]t)(?![a-z])")
 _EPOCH_NUMBER = re.compile(r"(1\d{9}|2\d{9})(?:(\d{3})|\.(\d+))?", re.ASCII)
+_TOO_FAR_AHEAD = timedelta(hours=20)  # 23:50, typed just after midnight, means yesterday
 _EXAMPLE = "Write it like 2026-06-09 14:05:00."
 
 
@@ -110,6 +111,7 @@ class Times:
         self._dates: dict[str, datetime] = {}
         self._changeovers: dict[date, tuple[int, bool]] = {}
         self.notes: dict[str, None] = {}
+        self.depends_on_line = options.repeated_hour == "both"
 
     def read(self, cell: str, line: int = 0, column_zone: str = "") -> int:
         match = _STAMP.fullmatch(_plain(cell))
@@ -266,13 +268,12 @@ class Times:
 
 
 class TypedTimes(Times):
-    """Also takes 'now', and a time of day alone: the nearest to `near_ms`, or else the latest so far."""
+    """Also takes 'now', and a time of day alone: the nearest to `near_ms`, or else today's."""
 
     _settle_order = _EXAMPLE
 
-    def __init__(self, cells: Iterable[str], zone: tzinfo, now_ms: int, near_ms: int | None = None) -> None:
-        numbered = list(enumerate(cells))
-        super().__init__(lambda: numbered, zone, ImportOptions())
+    def __init__(self, zone: tzinfo, now_ms: int, near_ms: int | None = None) -> None:
+        super().__init__(tuple, zone, ImportOptions())
         self._now_ms, self._near_ms = now_ms, near_ms
 
     def _read_without_clock(self, cell: str, line: int, column_zone: str) -> int:
@@ -285,14 +286,13 @@ class TypedTimes(Times):
     def _read_without_date(self, match: re.Match[str]) -> int:
         if match["zone"].strip():
             raise ValueError(f"{shown(match[0])} has no date. {_EXAMPLE}")
-        anchor_ms = self._now_ms if self._near_ms is None else self._near_ms
-        midnight = datetime.combine(to_datetime(anchor_ms, self._zone).date(), time())
-        walls = (midnight + timedelta(days) + _since_midnight(match) for days in (-2, -1, 0, 1))
-        pairs = (_both_instants(wall, self._zone) for wall in walls)
-        instants = [instant for pair in pairs if pair[0] <= pair[1] for instant in pair]
-        if self._near_ms is None:
-            return max(instant for instant in instants if instant <= anchor_ms)
-        return min(instants, key=lambda instant: abs(instant - anchor_ms))
+        anchor = to_datetime(self._near_ms or self._now_ms, self._zone).replace(tzinfo=None)
+        wall = datetime.combine(anchor.date(), time()) + _since_midnight(match)
+        if self._near_ms:
+            wall = min((wall + timedelta(days) for days in (0, -1, 1)), key=lambda wall: abs(wall - anchor))
+        elif wall - anchor > _TOO_FAR_AHEAD:
+            wall -= timedelta(days=1)
+        return self._local(wall, 0)
 
     def _clock_change(self, wall: datetime, *, skipped: bool) -> ValueError:
         offsets = (wall.replace(tzinfo=self._zone, fold=fold).isoformat()[-6:] for fold in (0, 1))
