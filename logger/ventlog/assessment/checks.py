@@ -75,14 +75,28 @@ class Check:
         return f"{self.channel} {name} at {time_of_day(self.start_ms, self.plan.zone)}"
 
     @property
+    def faults(self) -> dict[str, str]:
+        """A sentence for each thing that is wrong with it, by finding code."""
+        faults = {}
+        if failures := [_failure(point) for point in self.points if point.failed]:
+            code = "calibration-error" if self.kind == "calibration" else f"{self.kind}-failed"
+            faults[code] = f"The {self.title} failed: {'; '.join(failures)}."
+        if names := dict.fromkeys(point.record.cylinder for point in self.points if point.expired):
+            ends = (f"{name}, which expired on {self.plan.cylinders[name].expires}" for name in names)
+            faults["cylinder-expired"] = f"The {self.title} used cylinder {listed(ends)}."
+        return faults
+
+    def errors(self, citation: str, remedy: str = "") -> list[Finding]:
+        return [
+            error(code, message, citation, channel=self.channel, remedy=remedy)
+            for code, message in self.faults.items()
+        ]
+
+    @property
     def explanation(self) -> str:
         """A sentence that gives the outcome and its cause."""
-        if self.outcome == "failed":
-            return f"The {self.title} failed: {'; '.join(_failure(p) for p in self.points if p.failed)}."
-        if self.outcome == "expired":
-            names = dict.fromkeys(point.record.cylinder for point in self.points if point.expired)
-            ends = (f"{name}, which expired on {self.plan.cylinders[name].expires}" for name in names)
-            return f"The {self.title} used cylinder {listed(ends)}."
+        if faults := self.faults:
+            return next(iter(faults.values()))
         if self.lacking:
             return f"The {self.title} lacks its {listed(self.lacking)} gas."
         return f"The {self.title} {'passed' if self.judged else 'has no full calibration to compare with'}."
@@ -178,19 +192,19 @@ def calibration_errors(channel: str, earlier: list[Check], citation: str) -> lis
     if not earlier:
         message = f"{channel} was not calibrated before the run."
         return [error("calibration-missing", message, citation, channel=channel)]
-    codes = {
-        "failed": "calibration-error",
-        "expired": "cylinder-expired",
-        "incomplete": "calibration-missing",
-    }
-    found = []
+    found: list[Finding] = []
     # A partial redo leaves the failure before it standing, so name that too.
     for check in reversed(earlier):
-        if check.outcome != "passed":
-            found.append(error(codes[check.outcome], check.explanation, citation, channel=channel))
         if check.outcome != "incomplete":
-            break
+            return found + check.errors(citation)
+        found.append(error("calibration-missing", check.explanation, citation, channel=channel))
     return found
+
+
+def redo_remedy(check: Check, may_redo: bool) -> str:
+    """A check on expired gas proves nothing either way, so it may be made again. A failed one may not."""
+    is_open = may_redo and check.outcome == "expired"
+    return f"Make the {check.channel} {check.kind} check again, on gas in date" if is_open else ""
 
 
 def closing_check(later: list[Check], next_run_ms: int | None) -> Check | None:

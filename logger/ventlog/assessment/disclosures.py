@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from ventlog.assessment.analyzers import FOREVER_MS, Analyzers
 from ventlog.assessment.facts import Facts
 from ventlog.assessment.findings import Finding, warning
-from ventlog.assessment.lab import is_hap
-from ventlog.assessment.runs import RunResult
+from ventlog.assessment.lab import counts_toward, is_hap, recovery, spike_for
+from ventlog.assessment.runs import RunResult, process_channels
 from ventlog.clock import HOUR_MS, MINUTE_MS
 from ventlog.equations.arithmetic import mean, within
 from ventlog.plan import Plan, Test
 from ventlog.plan.rules import method_18, method_25a
-from ventlog.store.records import Inspection, PlanVersion, RunValue, Spike
+from ventlog.store.records import Inspection, LabResult, PlanVersion, RunValue, Spike
 from ventlog.text import count, fixed, listed, plain, significant
 
 _OPTIONAL_DETAILS = ("permitted_rate", "procedure_changes")
@@ -45,6 +45,12 @@ def plan_findings(plan: Plan, test: Test) -> Iterator[Finding]:
             "The plan does not say whether supplemental air is used, so there is no correction to 3 % O2."
         )
         yield warning("supplemental-air-unstated", message, citations.oxygen)
+    if not process_channels(plan):
+        message = (
+            "The plan has no process channel, such as a combustion temperature, "
+            "to set an operating limit from."
+        )
+        yield warning("parameter-missing", message, citations.parameters)
     yield from _calibration_gases(plan, test)
     absent = [key for key, text in plan.report if not text and key not in _OPTIONAL_DETAILS]
     if absent or not plan.job.facility:
@@ -55,6 +61,7 @@ def plan_findings(plan: Plan, test: Test) -> Iterator[Finding]:
 def _calibration_gases(plan: Plan, test: Test) -> Iterator[Finding]:
     if test.method != "25A":
         return
+    procedure = test.rules.fid
     gases = {
         name: plan.compound_table.find(channel.calibrated_as)
         for name, channel in plan.channels.items()
@@ -63,20 +70,24 @@ def _calibration_gases(plan: Plan, test: Test) -> Iterator[Finding]:
     if test.standard == "percent-reduction" and len({gas.name for gas in gases.values()}) > 1:
         message = "The FIDs are calibrated on different gases, so their mass rates are not quite comparable."
         yield warning("calibration-gas", message, test.rules.citations.mass_rate)
-    for name, gas in gases.items() if test.rules.fid else ():
-        principal = test.principal_hap and plan.gas_name(test.principal_hap)
-        if test.rules.fid and (gas.name != principal if principal else not is_hap(test, gas)):
+    if procedure is None:
+        return
+    principal = test.principal_hap and plan.gas_name(test.principal_hap)
+    for name, gas in gases.items():
+        if gas.name != principal if principal else not is_hap(test, gas):
             message = f"{name} is calibrated on {gas.name}; it must be {principal or 'the principal HAP'}."
-            yield warning("calibration-gas", message, test.rules.fid.gas_citation, channel=name)
+            yield warning("calibration-gas", message, procedure.gas_citation, channel=name)
 
 
 def check_findings(analyzers: Analyzers, runs: list[RunResult]) -> Iterator[Finding]:
     explained = " ".join(finding.message for run in runs for finding in run.findings)
     for check in analyzers.checks:
         yield from check.warnings
-        if check.outcome in ("failed", "expired") and check.explanation not in explained:
-            citation = f"Method {check.method}"
-            yield warning("check-failed", check.explanation, citation, channel=check.channel)
+        for code, message in check.faults.items():
+            if message not in explained:
+                yield warning(
+                    code, f"{message} No run rests on it.", f"Method {check.method}", channel=check.channel
+                )
     for channel in dict.fromkeys(name for run in runs for name in run.analyzers):
         using = [run for run in runs if channel in run.analyzers and run.run.void_reason is None]
         if any(check.method == "25A" for check in analyzers.checks_of(channel)):
@@ -138,6 +149,29 @@ def span_findings(facts: Facts, test: Test, limit: float, runs: list[RunResult])
             yield warning("span-range", message, citation, channel=name)
 
 
+def _recovery_findings(facts: Facts, test: Test) -> Iterator[Finding]:
+    if test.method != "18":
+        return
+    method, table = method_18(), facts.plan.compound_table
+    unstudied = {
+        result.compound
+        for result in facts.of(LabResult)
+        if counts_toward(test, table.find(result.compound))
+        and not spike_for(facts, result.site, result.compound)
+    }
+    if unstudied:
+        message = (
+            f"No spike recovery study is on record for {listed(sorted(unstudied))}, "
+            "so the lab's results are used as reported."
+        )
+        yield warning("recovery-missing", message, method.citations["recovery"])
+    latest = {(spike.compound, spike.site): spike for spike in facts.of(Spike)}
+    for spike in facts.of(Spike):
+        if spike is not latest[spike.compound, spike.site]:
+            for finding in recovery(spike).findings:
+                yield warning(finding.code, f"{finding.message} A later study is used.", finding.citation)
+
+
 def record_findings(facts: Facts, test: Test) -> Iterator[Finding]:
     citations, names = test.rules.citations, {run.name for run in facts.runs}
     if citations.inspection and not test.negative_pressure and facts.runs:
@@ -149,9 +183,7 @@ def record_findings(facts: Facts, test: Test) -> Iterator[Finding]:
         elif not last.passed:
             message = "The last inspection of the vapor collection system before the test found a leak."
             yield warning("inspection-failed", message, citations.inspection)
-    if test.method == "18" and any(taken.results for taken in facts.samples) and not facts.of(Spike):
-        message = "No spike recovery study is on record, so the lab's results are used as reported."
-        yield warning("recovery-missing", message, method_18().citations["recovery"])
+    yield from _recovery_findings(facts, test)
     named = [*(value.run for value in facts.of(RunValue)), *(taken.record.run for taken in facts.samples)]
     if strays := sorted(set(named) - names):
         message = (

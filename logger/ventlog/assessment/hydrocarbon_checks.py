@@ -10,6 +10,7 @@ from ventlog.assessment.checks import (
     calibration_errors,
     closing_check,
     gas_range_warning,
+    redo_remedy,
     unjudged_point,
 )
 from ventlog.assessment.facts import Run
@@ -196,22 +197,20 @@ def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None
     if after and optional and both_ways:
         message = f"{after.explanation} The tester chose to report the run both ways."
         findings.append(warning("drift-failed", message, citations["drift"], channel=channel))
-    elif run.end_ms is not None or recalibrations:
-        findings += _closing_errors(channel, after, recalibrations)
+    elif after:
+        findings += after.errors(citations["drift"], redo_remedy(after, not (recalibrations or next_run_ms)))
+    # A full check that has no calibration to compare with is the calibration's fault.
+    elif (run.end_ms is not None or recalibrations) and all(check.lacking for check in later):
+        findings.append(_drift_missing(channel, recalibrations))
     before = opening[-1] if opening else calibration
     return Bracket(channel, calibration, before, after, tuple(findings), optional)
 
 
-def _closing_errors(channel: str, after: Check | None, recalibrations: list[Check]) -> list[Finding]:
-    citation = method_25a().citations["drift"]
-    remedy = "" if recalibrations else f"Make the {channel} drift check"
-    if after is None:
-        message = f"{channel} has had no full drift check since the run."
-        if recalibrations:
-            message = f"The {recalibrations[0].title} came before any full drift check after the run."
-        return [error("drift-missing", message, citation, channel=channel, remedy=remedy)]
-    if after.outcome == "expired":
-        return [error("cylinder-expired", after.explanation, citation, channel=channel)]
-    if after.outcome == "failed":
-        return [error("drift-failed", after.explanation, citation, channel=channel)]
-    return []
+def _drift_missing(channel: str, recalibrations: list[Check]) -> Finding:
+    message, remedy = (
+        f"{channel} has had no full drift check since the run.",
+        f"Make the {channel} drift check",
+    )
+    if recalibrations:
+        message, remedy = f"The {recalibrations[0].title} came before any full drift check after the run.", ""
+    return error("drift-missing", message, method_25a().citations["drift"], channel=channel, remedy=remedy)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ventlog.assessment.context import RunContext, once
-from ventlog.assessment.facts import TakenSample
+from ventlog.assessment.facts import Facts, TakenSample
 from ventlog.assessment.figures import Figure, derive, given, missing
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.equations import arithmetic, method18
@@ -12,7 +12,7 @@ from ventlog.plan import Plan, Test
 from ventlog.plan.compounds import Compound
 from ventlog.plan.rules import method_18
 from ventlog.store.records import LabResult, Spike
-from ventlog.text import count, fixed, listed, plain
+from ventlog.text import fixed, listed, plain
 
 NOT_TOC = ("methane", "ethane")
 _XYLENES = "xylenes"
@@ -63,8 +63,7 @@ def _without_overlap(plan: Plan, results: tuple[LabResult, ...]) -> list[LabResu
     return kept
 
 
-@once
-def _recovery(context: RunContext, spike: Spike) -> Figure:
+def recovery(spike: Spike) -> Figure:
     method, name = method_18(), spike.compound
     figure = derive(
         f"R_{name}",
@@ -84,12 +83,17 @@ def _recovery(context: RunContext, spike: Spike) -> Figure:
     return figure.noting(finding) if figure.value and figure.value > 0 else figure.refused(finding)
 
 
-def _spike(context: RunContext, site: str, compound: str) -> Spike | None:
+@once
+def _recovery(context: RunContext, spike: Spike) -> Figure:
+    return recovery(spike)
+
+
+def spike_for(facts: Facts, site: str, compound: str) -> Spike | None:
     """The site's own study, or else one for every site; a study of a mixture serves its isomers."""
-    table = context.plan.compound_table
+    table = facts.plan.compound_table
     spikes = [
         spike
-        for spike in context.facts.of(Spike)
+        for spike in facts.of(Spike)
         if spike.site in (site, None) and compound in (spike.compound, *table.find(spike.compound).isomers)
     ]
     return max(
@@ -110,7 +114,7 @@ def _result(context: RunContext, result: LabResult, non_detect_share: float, cho
             "f", "Share of the detection limit that counts", non_detect_share, "", "the plan", choice
         )
         figure = derive(symbol, label, "ppmv", arithmetic.product, limit, share)
-    if (spike := _spike(context, result.site, name)) is None:
+    if (spike := spike_for(context.facts, result.site, name)) is None:
         return figure
     return derive(
         f"Cr_{sample}",
@@ -151,32 +155,51 @@ def _by_compound(context: RunContext, site: str, taken: TakenSample) -> Iterator
         yield _XYLENES, derive(f"Cx_{sample}", label, "ppmv", arithmetic.total, *xylenes, choice=choice)
 
 
+def _simultaneous(first: TakenSample, second: TakenSample) -> bool:
+    early, late = sorted((first, second), key=lambda taken: taken.record.start_ms)
+    return late.record.start_ms == early.record.start_ms or late.record.start_ms < (early.end_ms or 0)
+
+
+def _compound_mean(context: RunContext, site: str, name: str, found: dict[TakenSample, Figure]) -> Figure:
+    """The rule divides by the number of samples, so one that leaves the compound out adds nothing. One taken
+    alongside another that has the compound was for a different analysis, and is not counted."""
+    citation = context.citations.concentration
+    silent = [
+        taken.record.sample
+        for taken in analysed(context, site)
+        if not any(_simultaneous(taken, other) for other in found)
+    ]
+    mean = derive(
+        f"C_{name}",
+        f"{name} at {site}, run average",
+        "ppmv",
+        arithmetic.mean,
+        *found.values(),
+        *(given(f"C_{s}", f"{name} in {s}, not reported", 0.0, "ppmv", "no result") for s in silent),
+        citation=citation,
+        choice="Each compound is averaged over the run's samples, and the averages are summed.",
+    )
+    if not silent:
+        return mean
+    message = (
+        f"{name} is not reported for {listed(silent)} from {site}, and counts as zero there. "
+        "If it was not detected, enter its detection limit."
+    )
+    return mean.noting(warning("compound-not-reported", message, citation))
+
+
 def compound_means(context: RunContext, site: str) -> dict[str, Figure]:
     """Method 18: each counted compound's dry ppmv, averaged over the run's samples."""
-    samples = analysed(context, site)
-    results = defaultdict(list)
-    for taken in samples:
+    results: dict[str, dict[TakenSample, Figure]] = defaultdict(dict)
+    for taken in analysed(context, site):
         for name, figure in _by_compound(context, site, taken):
-            results[name].append(figure)
-    means = {}
-    for name, figures in results.items():
-        mean = derive(
-            f"C_{name}",
-            f"{name} at {site}, run average",
-            "ppmv",
-            arithmetic.mean,
-            *figures,
-            citation=context.citations.concentration,
-            choice="Each compound is averaged over the run's samples, and the averages are summed.",
+            results[name][taken] = figure
+    return {
+        name: context.worked.setdefault(
+            (compound_means, site, name), _compound_mean(context, site, name, found)
         )
-        if len(figures) < len(samples):
-            message = (
-                f"{name} is reported for {len(figures)} of the {count(len(samples), 'sample')} from {site}, "
-                "and is averaged over those."
-            )
-            mean = mean.noting(warning("compound-not-reported", message, context.citations.concentration))
-        means[name] = context.worked.setdefault((compound_means, site, name), mean)
-    return means
+        for name, found in results.items()
+    }
 
 
 def speciated_sum(

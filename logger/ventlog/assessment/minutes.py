@@ -23,7 +23,12 @@ class Period(NamedTuple):
 def unsampled_periods(facts: Facts, analyzers: Analyzers, run: Run, end_ms: int) -> tuple[Period, ...]:
     """Gas with its purge, pauses and the operator's exclusions, cut to the run."""
     periods = [
-        *(Period(gas.start_ms, gas.clear_ms, gas.channel) for gas in analyzers.gas_periods),
+        *(
+            Period(gas.start_ms, gas.clear_ms, gas.channel)
+            for gas in analyzers.gas_periods
+            # An imported check whose last response bears the run's start time came before the run.
+            if not (gas.inferred and gas.clear_ms == run.start_ms + 1)
+        ),
         *(Period(start, FOREVER_MS if end is None else end, None) for start, end in run.pauses),
         *(Period(cut.start_ms, cut.end_ms, cut.channel) for cut in facts.of(Exclusion)),
     ]

@@ -9,6 +9,7 @@ from ventlog.assessment.checks import (
     calibration_errors,
     closing_check,
     gas_range_warning,
+    redo_remedy,
     unjudged_point,
 )
 from ventlog.assessment.facts import Run
@@ -133,7 +134,9 @@ def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None
     findings += _bias_errors(channel, before, "before", "")
     for check in during:
         findings += _bias_errors(channel, check, "during", "")
-    if run.end_ms is not None or recalibrations:
+    if after:
+        findings += after.errors(citations["bias"], redo_remedy(after, not (recalibrations or next_run_ms)))
+    elif run.end_ms is not None or recalibrations:
         findings += _bias_errors(
             channel, after, "after", "" if recalibrations else f"Make the {channel} bias check"
         )
@@ -156,8 +159,7 @@ def _bias_errors(channel: str, check: Check | None, when: str, remedy: str) -> l
     if check is None:
         message = f"{channel} has no full bias check {when} the run on the same calibration."
         return [error("bias-missing", message, citation, channel=channel, remedy=remedy)]
-    code = {"failed": "bias-failed", "expired": "cylinder-expired"}.get(check.outcome)
-    return [error(code, check.explanation, citation, channel=channel)] if code else []
+    return check.errors(citation)
 
 
 def _unmatched_gases(channel: str, before: Check, after: Check) -> list[Finding]:

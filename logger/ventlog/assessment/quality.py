@@ -110,6 +110,18 @@ def over_span(context: RunContext, channel: str, average: float | None) -> Itera
         yield warning("over-span", message, citation, channel=channel)
 
 
+def range_changed(context: RunContext, channel: str) -> Iterator[Finding]:
+    calibration, now = context.brackets[channel].calibration, context.plan.channels[channel]
+    if calibration is None or now.quantity != "thc":
+        return
+    then = calibration.plan.channels[channel]
+    if (then.span, then.calibrated_as) != (now.span, now.calibrated_as):
+        message = (
+            f"The plan changed the span or gas after the {calibration.title}; it needs a new calibration."
+        )
+        yield warning("range-changed", message, method_25a().citations["calibration"], channel=channel)
+
+
 def checks_in_run(context: RunContext, analyzers: Analyzers, channel: str) -> Iterator[Finding]:
     minutes = context.minutes
     for gas in analyzers.gas_periods:

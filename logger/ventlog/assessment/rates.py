@@ -101,7 +101,7 @@ def _by_intervals(context: RunContext, site: str, gas: Compound, procedure: FidP
 
 def mass_rate(context: RunContext, role: Role) -> Figure:
     rates = [site_mass_rate(context, site) for site in context.plan.sites_of(role)]
-    if len(rates) == 1 and rates[0].unit == "kg/h":
+    if len(rates) == 1:
         figure = rates[0]
     else:
         label, choice = (

@@ -113,7 +113,9 @@ def assess_run(
     needed = needed_analyzers(facts, plan, test, run.name)
     unsampled = unsampled_periods(facts, analyzers, run, end_ms)
     bins = read_bins(run.start_ms, end_ms, unsampled)
-    minutes = Minutes.gather(run.start_ms, end_ms, unsampled, [] if test.takes_grabs else needed, bins)
+    # An FID that is read only at grabs need not have a value in the other minutes.
+    each_minute = [] if test.method == "25A" and test.takes_grabs else needed
+    minutes = Minutes.gather(run.start_ms, end_ms, unsampled, each_minute, bins)
     brackets = {
         name: analyzers.bracket(name, run) for name, channel in plan.channels.items() if channel.is_analyzer
     }
@@ -214,7 +216,9 @@ def _data_findings(
             else context.average("", channel)
         )
         yield from quality.over_span(context, channel, read.value)
-        yield from quality.analyzer_gaps(context, channel)
+        yield from quality.range_changed(context, channel)
+        if channel in context.minutes.needed:
+            yield from quality.analyzer_gaps(context, channel)
         yield from quality.checks_in_run(context, analyzers, channel)
     averaged = (step.origin.channel for step in judged.steps() if isinstance(step.origin, MinuteAverage))
     for channel in dict.fromkeys([*needed, *averaged]):

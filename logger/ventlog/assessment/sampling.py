@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ventlog.assessment.context import RunContext
 from ventlog.assessment.facts import TakenSample
 from ventlog.assessment.findings import Finding, error, warning
-from ventlog.clock import MINUTE_MS
+from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.plan import Test
 from ventlog.plan.rules import thresholds
 from ventlog.text import count, fixed, listed, plain
@@ -59,22 +59,27 @@ def counted_samples(context: RunContext, site: str) -> list[TakenSample]:
     return [grab.sample for grab in context.grabs if channel in grab.readings]
 
 
+def _is_in_run(context: RunContext, taken: TakenSample) -> bool:
+    minutes, slack_ms = context.minutes, thresholds().sample_time_slack_seconds * SECOND_MS
+    end_ms = minutes.end_ms if taken.end_ms is None else taken.end_ms
+    return taken.record.start_ms < minutes.end_ms + slack_ms and end_ms > minutes.start_ms - slack_ms
+
+
 def sample_findings(context: RunContext, site: str) -> Iterator[Finding]:
-    citation, minutes = context.citations.sampling, context.minutes
+    citation = context.citations.sampling
     taken = context.facts.samples_at(context.run.name, site)
-    outside = [
-        t.record.sample
-        for t in taken
-        if t.record.start_ms > minutes.end_ms or (t.end_ms or minutes.end_ms) < minutes.start_ms
-    ]
-    if outside:
-        message = f"{listed(outside)} from {site}: taken outside the run's times, but counted in it."
+    if outside := [t.record.sample for t in taken if not _is_in_run(context, t)]:
+        message = (
+            f"{listed(outside)} from {site}: taken outside the run's times. Such a sample is in the "
+            "run's average, but is not one of those that the rule asks for."
+        )
         yield warning("sample-outside-run", message, citation)
     if context.test.takes_grabs:
         taken = counted_samples(context, site)
     elif not (taken := [t for t in taken if t.record.medium == "bag"]):
         return
-    if integrated := [t for t in taken if t.record.kind == "integrated"]:
+    taken = [t for t in taken if _is_in_run(context, t)]
+    if integrated := [t for t in taken if t.record.kind == "integrated" and t.record.medium == "bag"]:
         yield from _coverage(context, site, integrated)
     elif len(taken) < (required := required_grabs(context.test, counted_minutes(context))):
         message = f"{site} has {count(len(taken), 'grab')}, and needs {required} or an integrated sample."

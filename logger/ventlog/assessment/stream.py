@@ -3,12 +3,12 @@
 from ventlog.assessment.checks import Point
 from ventlog.assessment.context import RunContext, Window, converted, once
 from ventlog.assessment.figures import Figure, derive, given, missing
-from ventlog.assessment.findings import error
+from ventlog.assessment.findings import Finding, error, warning
 from ventlog.assessment.oxygen_checks import LOW, UPSCALE, shared_points
 from ventlog.equations import arithmetic, gas, method7e
 from ventlog.plan import units
 from ventlog.plan.model import Basis
-from ventlog.plan.rules import method_3a
+from ventlog.plan.rules import method_3a, thresholds
 from ventlog.text import significant
 
 
@@ -40,22 +40,39 @@ def on_basis(context: RunContext, figure: Figure, has: Basis | None, wanted: Bas
 def flow(context: RunContext, site: str, window: Window) -> Figure:
     """Dry standard cubic metres a minute."""
     symbol, label = f"Q_{site}", f"Dry standard flow at {site}"
-    citation, remedy = context.citations.flow, f"Enter the flow at {site}"
     channel = context.plan.channel_at(site, "flow")
-    figure = context.typed(symbol, label, site, "flow")
-    if figure is None and channel is None:
-        finding = error("flow-missing", f"No flow is given for {site}.", citation, remedy=remedy)
-        return missing(symbol, label, "dscm/min", finding)
-    if figure is None and channel is not None:
-        figure = _metered(context, site, channel, window)
-    assert figure is not None
-    if figure.value is not None and figure.value <= 0:
-        # A dead meter at an outlet would read as total destruction.
-        message = (
-            f"The flow at {site} came to {significant(figure.value)} {figure.unit}, which cannot be right."
+    if typed := context.typed(symbol, label, site, "flow"):
+        return _if_plausible(context, site, None, typed)
+    if channel is None:
+        return missing(
+            symbol, label, "dscm/min", _flow_missing(context, site, f"No flow is given for {site}.")
         )
-        return figure.refused(error("flow-missing", message, citation, channel=channel, remedy=remedy))
-    return figure
+    figure = _metered(context, site, channel, window)
+    if window == context.whole:
+        return _if_plausible(context, site, channel, figure)
+    # Loading stops and starts, so one interval may have no flow. The run as a whole must have some.
+    whole = flow(context, site, context.whole)
+    if whole.value is None:
+        return figure.refused(*whole.findings)
+    if figure.value is not None and figure.value < 0:
+        figure = derive(symbol, f"{label}, not below zero", figure.unit, arithmetic.not_below_zero, figure)
+    return figure.noting(*whole.findings)
+
+
+def _flow_missing(context: RunContext, site: str, message: str, channel: str | None = None) -> Finding:
+    remedy = f"Enter the flow at {site}"
+    return error("flow-missing", message, context.citations.flow, channel=channel, remedy=remedy)
+
+
+def _if_plausible(context: RunContext, site: str, channel: str | None, figure: Figure) -> Figure:
+    """A dead meter at an outlet would read as total destruction. At an inlet it can only lower the result."""
+    if figure.value is None or figure.value > 0:
+        return figure
+    if figure.value == 0 and context.plan.sites[site].role == "inlet":
+        message = f"There was no flow at {site}, so it adds nothing to the inlet's mass."
+        return figure.noting(warning("flow-zero", message, context.citations.flow, channel=channel))
+    message = f"The flow at {site} came to {significant(figure.value)} {figure.unit}, which cannot be right."
+    return figure.refused(_flow_missing(context, site, message, channel))
 
 
 def _flow_average(context: RunContext, symbol: str, site: str, channel: str, window: Window) -> Figure:
@@ -64,10 +81,7 @@ def _flow_average(context: RunContext, symbol: str, site: str, channel: str, win
         return average
     where = "the run's" if window == context.whole else f"minutes {window[0] + 1} to {window[1]} among the"
     message = f"{channel} has no reading in {where} valid minutes, so the flow at {site} is unknown."
-    remedy = f"Enter the flow at {site}"
-    return average.noting(
-        error("flow-missing", message, context.citations.flow, channel=channel, remedy=remedy)
-    )
+    return average.noting(_flow_missing(context, site, message, channel))
 
 
 def _metered(context: RunContext, site: str, name: str, window: Window) -> Figure:
@@ -124,7 +138,14 @@ def _actual_state(context: RunContext, site: str, window: Window) -> tuple[Figur
         given("k", f"Kelvins in one degree {temperature.unit}", scale, "", "a unit's definition"),
     )
     size = units.ABSOLUTE_PRESSURE[pressure.unit]
-    return kelvin, converted(pressure, f"P_{site}", f"Absolute pressure at {site}", "mmHg", size)
+    absolute = converted(pressure, f"P_{site}", f"Absolute pressure at {site}", "mmHg", size)
+    if absolute.value is not None and absolute.value < thresholds().low_pressure_mmhg:
+        message = (
+            f"{gauge} is far below atmospheric. If it reads gauge pressure, "
+            f"the flow at {site} is much too low."
+        )
+        absolute = absolute.noting(warning("pressure-low", message, context.citations.flow, channel=gauge))
+    return kelvin, absolute
 
 
 def mean_response(before: Point, after: Point) -> Figure:
@@ -164,6 +185,6 @@ def _bias_corrected(context: RunContext, site: str, channel: str, read: Figure) 
         "percent",
         method7e.corrected,
         *(read, mean_response(*low), low[0].gas, mean_response(*upscale), upscale[0].gas),
-        citation=f"{method_3a().citations['bias'].partition(',')[0]}, equation 7E-5",
+        citation=method_3a().citations["correction"],
         choice="Oxygen from an analyzer is corrected with the bias checks before and after the run.",
     )

@@ -116,6 +116,8 @@ def _tested_channel(channel: Channel) -> Iterator[str]:
         yield 'needs basis = "wet" or "dry".'
     if channel.unit in units.STANDARD_FLOW and channel.quantity == "flow" and channel.reference is None:
         yield f'needs reference, the temperature that its {channel.unit} is stated at, such as "25 C".'
+    if channel.quantity == "o2" and channel.unit != "percent":
+        yield "unit: a test needs oxygen in percent."
     if channel.quantity == "thc":
         if channel.unit != "ppmv":
             yield "unit: a test needs hydrocarbons in ppmv."
@@ -127,12 +129,18 @@ def _tested_channel(channel: Channel) -> Iterator[str]:
 
 def _cylinder(plan: Plan, name: str) -> Iterator[str]:
     cylinder = plan.cylinders[name]
+    ppmv = cylinder.value * units.CONCENTRATION[cylinder.unit]
     if unknown := list(_unknown_gas(plan, "gas", cylinder.gas)):
         yield from unknown
-    elif cylinder.value * units.CONCENTRATION[cylinder.unit] > 1e6:
+    elif ppmv > 1e6:
         yield "value: that is more than 100 percent."
     elif cylinder.value == 0 and plan.gas_name(cylinder.gas) not in ZERO_GASES:
         yield 'value: only "zero-air" or "nitrogen" can be 0.'
+    elif plan.gas_name(cylinder.gas) in ZERO_GASES and ppmv >= units.CONCENTRATION["percent"]:
+        yield (
+            "value: for a zero gas, give what the analyzer should read on it, usually 0, not its purity. "
+            'Air that spans an O2 analyzer is gas = "oxygen".'
+        )
 
 
 def _rule(test: Test) -> Iterator[str]:
@@ -165,7 +173,8 @@ def _test(plan: Plan, test: Test) -> Iterator[str]:
     if test.principal_hap is not None:
         yield from _unknown_gas(plan, "principal_hap", test.principal_hap)
     if test.method == "25A":
-        for site in plan.sites_of("outlet"):
+        measures_inlets = test.standard == "percent-reduction" and not test.rules.citations.modelled_inlet
+        for site in plan.sites if measures_inlets else plan.sites_of("outlet"):
             if not plan.channel_at(site, "thc"):
                 yield f'Method 25A needs a channel with quantity = "thc" at site {site}.'
     if test.sampling == "grab" and test.method == "25A" and test.rules.fid:

@@ -160,7 +160,10 @@ class Channel(Table):
     @classmethod
     def _known_unit(cls, unit: str, info: ValidationInfo) -> str:
         known = units.CHANNEL_UNITS.get(info.data.get("quantity", "other"))
-        return units.known_unit(unit, known) if known else unit
+        try:
+            return units.known_unit(unit, known) if known else unit
+        except ValueError as error:
+            raise ValueError(f'{error} To log any other unit, use quantity = "other".') from None
 
     @field_validator("reference")
     @classmethod

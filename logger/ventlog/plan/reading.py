@@ -19,7 +19,10 @@ def read_plan(path: Path) -> tuple[str, Plan]:
 
 @lru_cache(maxsize=16)
 def parse_plan(text: str, name: str = "The plan") -> Plan:
-    tables = parse_tables(text, name)
+    return checked_plan(parse_tables(text, name), name)
+
+
+def checked_plan(tables: dict[str, Any], name: str) -> Plan:
     try:
         plan = Plan.model_validate(tables)
         problems = list(consistency.problems(plan))

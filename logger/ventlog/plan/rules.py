@@ -101,6 +101,8 @@ class Thresholds(Table):
     oxygen_near_ambient_percent: float
     grab_interval_tolerance: float
     integrated_coverage: float
+    sample_time_slack_seconds: int
+    low_pressure_mmhg: float
     analyzer_grab_seconds: int
     assumed_response_seconds: float
     stable_seconds: int

@@ -43,7 +43,7 @@ CONCENTRATION = {"ppmv": 1.0, "ppbv": 1e-3, "percent": 1e4}
 
 CHANNEL_UNITS = {
     "thc": (*CONCENTRATION, "mg/m3"),
-    "o2": ("percent",),
+    "o2": ("percent", "ppmv"),
     "flow": (*STANDARD_FLOW, *ACTUAL_FLOW),
     "temperature": tuple(TEMPERATURE),
     "pressure": (*ABSOLUTE_PRESSURE, *GAUGE_PRESSURE),
@@ -64,6 +64,8 @@ _OTHER_SPELLINGS = {
     "vol%": "percent",
     "dscmm": "dscm/min",
     "dscf/min": "dscfm",
+    "l/min": "lpm",
+    "sl/min": "slpm",
     "scmm": "scm/min",
     "kg/hr": "kg/h",
     "lb/hr": "lb/h",
