@@ -6,6 +6,7 @@ from typing import Any
 from ventlog.assessment.assessor import Assessment
 from ventlog.assessment.findings import Finding
 from ventlog.assessment.runs import Results, RunResult
+from ventlog.assessment.survey.as_json import survey_json
 from ventlog.assessment.verdict import TestResult
 from ventlog.clock import iso
 
@@ -14,6 +15,8 @@ def results_json(assessment: Assessment) -> str:
     document: dict[str, Any] = {"simulated": assessment.facts.simulated}
     if assessment.test:
         document |= _test(assessment.test)
+    if assessment.survey:
+        document |= survey_json(assessment.survey)
     document["findings"] = [_finding(finding) for finding in assessment.findings]
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
 
@@ -66,5 +69,5 @@ def _figures(results: Results) -> dict[str, float | None]:
 
 
 def _finding(finding: Finding) -> dict[str, str]:
-    keys = ("code", "severity", "message", "citation", "run", "channel")
+    keys = ("code", "severity", "message", "citation", "run", "channel", "tag")
     return {key: value for key in keys if (value := getattr(finding, key)) is not None}

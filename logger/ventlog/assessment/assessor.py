@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from ventlog.assessment import disclosures
 from ventlog.assessment.analyzers import Analyzers
@@ -10,10 +11,15 @@ from ventlog.assessment.findings import Finding
 from ventlog.assessment.minutes import Period
 from ventlog.assessment.recording import recording_findings
 from ventlog.assessment.runs import assess_run
+from ventlog.assessment.survey.audit import survey_findings
+from ventlog.assessment.survey.growth import GrownFacts, only_adds
+from ventlog.assessment.survey.instruments import PortableAnalyzers
+from ventlog.assessment.survey.result import SurveyResult
 from ventlog.assessment.verdict import TestResult, limit_of
 from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.plan import Plan
 from ventlog.store import Bin, Job
+from ventlog.store.survey_records import Monitoring
 
 _SETTLED_MS = 10 * SECOND_MS  # by then the recorder has committed a run's last readings
 
@@ -22,8 +28,15 @@ _SETTLED_MS = 10 * SECOND_MS  # by then the recorder has committed a run's last 
 class Assessment:
     facts: Facts
     analyzers: Analyzers
-    test: TestResult | None  # None for a job that only logs
-    findings: tuple[Finding, ...]  # errors first
+    test: TestResult | None  # None for a survey, and for a job that only logs
+    survey: SurveyResult | None
+    _found: Sequence[Finding]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """Errors first. A large survey's audit takes a while, so it waits until it is asked for."""
+        found = dict.fromkeys([*self._found, *(survey_findings(self.survey) if self.survey else ())])
+        return tuple(sorted(found, key=lambda finding: finding.severity != "error"))
 
     @property
     def plan(self) -> Plan:
@@ -35,19 +48,18 @@ class Assessor:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._records = job.records()
-        self._take_in()
+        self._take_in(Facts(job.records()))
+        self._survey: SurveyResult | None = None
 
-    def _take_in(self) -> None:
-        self._facts = Facts(self._records)
-        self._analyzers = Analyzers(self._facts)
+    def _take_in(self, facts: Facts) -> None:
+        self._facts = facts
+        self._analyzers = PortableAnalyzers(facts) if facts.plan.survey else Analyzers(facts)
         self._bins: dict[object, list[Bin]] = {}
 
     def assess(self, now_ms: int | None = None) -> Assessment:
         """An open run reaches to `now_ms`, or else to the job's last reading or record."""
-        if new := self._job.records(after_id=self._records[-1].id):
-            self._records += new
-            self._take_in()
+        if new := self._job.records(after_id=self._facts.all[-1].id):
+            self._take_in(GrownFacts(self._facts, new) if only_adds(new) else Facts([*self._facts.all, *new]))
         facts, analyzers = self._facts, self._analyzers
         findings, result = list(recording_findings(facts)), None
         if test := facts.plan.test:
@@ -72,8 +84,19 @@ class Assessor:
                 *disclosures.record_findings(facts, test),
                 *disclosures.plan_findings(facts.plan, test),
             ]
-        ordered = sorted(dict.fromkeys(findings), key=lambda finding: finding.severity != "error")
-        return Assessment(facts, analyzers, result, tuple(ordered))
+        earlier, self._survey = self._survey, None
+        if survey := facts.plan.survey:
+            self._survey = SurveyResult(facts, survey, self._today_ms() if now_ms is None else now_ms)
+            if earlier and only_adds(new):
+                self._survey.carry_over(earlier, new)
+        return Assessment(facts, analyzers, result, self._survey, findings)
+
+    def _today_ms(self) -> int:
+        """Deadlines run on after the last record, except in a simulation, whose clock has stopped."""
+        last_ms = max((record.time_ms for record in self._facts.of(Monitoring)), default=0)
+        return max(
+            last_ms, self._facts.all[-1].written_ms if self._facts.simulated else self._job.clock.now_ms()
+        )
 
     def _last_ms(self) -> int:
         extent = self._job.extent()
