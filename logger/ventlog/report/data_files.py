@@ -1,0 +1,72 @@
+"""The raw data that goes with a report: the plan, each table as CSV, the attachments and the job itself."""
+
+import re
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from ventlog.errors import InputError
+from ventlog.report.contents import Report
+from ventlog.report.folder import DATA
+from ventlog.store import Job
+from ventlog.store.connections import has_unmerged_log
+from ventlog.store.records import Attachment, PlanVersion
+from ventlog.tables import export_table, table_names
+
+JOB_COPY = f"{DATA}/job.db"
+_NAME_BYTES = 80  # leaves room for the folders within Windows's 260 characters
+
+
+class DataFile(NamedTuple):
+    name: str  # within the report's folder
+    holds: str
+
+
+def check_copy_can_be_replaced(job: Job, out: Path) -> None:
+    copy = out / JOB_COPY
+    if copy.is_file() and (copy.samefile(job.path) or has_unmerged_log(copy)):
+        raise InputError(f"{copy} is in use, and the report would replace it. Choose another folder.")
+
+
+def attachment_name(attachment: Attachment) -> str:
+    """Valid on any system. The record's number keeps it apart from others, and from Windows's CON and NUL."""
+    name = PurePosixPath(
+        re.sub(r'[\x00-\x1f\x7f-\x9f\u2028\u2029<>:"/\\|?*]', "_", attachment.name).rstrip(". ")
+    )
+    suffix = name.suffix if len(name.suffix) <= 10 else ""
+    stem = name.name.removesuffix(suffix).encode("utf-8")[:_NAME_BYTES].decode("utf-8", "ignore")
+    return f"{DATA}/attachments/{attachment.id}-{stem.rstrip('. ')}{suffix}"
+
+
+def write(report: Report, folder: Path) -> list[DataFile]:
+    files = [DataFile(JOB_COPY, "The job file, with the bytes that each instrument sent")]
+    files += _plans(report, folder)
+    for table in table_names(export=True):
+        name = f"{DATA}/{table}.csv"
+        # The mark makes Excel read the file as UTF-8.
+        with (folder / name).open("w", encoding="utf-8-sig", newline="") as stream:
+            export_table(report.job, table, stream)
+        if _has_rows(folder / name):
+            files.append(DataFile(name, f"The {table} table"))
+        else:
+            (folder / name).unlink()
+    for attachment in report.facts.of(Attachment):
+        path = folder / attachment_name(attachment)
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(report.job.attachment_bytes(attachment.sha256))
+    return files
+
+
+def _has_rows(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(file.readline() and file.readline())
+
+
+def _plans(report: Report, folder: Path) -> list[DataFile]:
+    *earlier, latest = [record for record in report.facts.all if isinstance(record, PlanVersion)]
+    plans = {DataFile(f"{DATA}/plan.toml", "The plan"): latest}
+    for version in earlier:
+        holds = f"An earlier plan: record {version.id} of the audit trail"
+        plans[DataFile(f"{DATA}/plan-{version.id}.toml", holds)] = version
+    for file, version in plans.items():
+        (folder / file.name).write_bytes(version.text.encode("utf-8"))
+    return list(plans)

@@ -1,0 +1,138 @@
+"""The document: its numbered sections, its contents, and what stands on every page.
+
+Page numbers that are not known yet are drawn as references to PDF forms, which are filled in at the end.
+That saves laying the whole document out twice.
+"""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from reportlab.lib.colors import HexColor
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageBreak, PageTemplate
+
+from ventlog import __version__
+from ventlog.report.contents import Report
+from ventlog.report.pdf.blocks import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, WIDTH, Section, subheading
+from ventlog.report.pdf.fonts import BOLD, REGULAR, shortened, width
+from ventlog.report.tones import INK, NAVY, RULE
+
+_RIGHT = PAGE_WIDTH - MARGIN
+_SMALL = 7.5
+
+
+class _Heading(Flowable):
+    def __init__(self, number: str, title: str) -> None:
+        super().__init__()
+        self.number, self.title, self.page = number, title, 0
+        self.key = f"section{number}"
+        self.width, self.height = WIDTH, 30
+        self.spaceBefore = 14
+
+    def draw(self) -> None:
+        canvas = self.canv
+        self.page = canvas.getPageNumber()
+        canvas.bookmarkHorizontal(self.key, 0, self.height)
+        canvas.addOutlineEntry(f"{self.number}  {self.title}", self.key)
+        canvas.setFillColor(HexColor(NAVY))
+        canvas.setFont(BOLD, 14)
+        canvas.drawString(0, 15, shortened(f"{self.number}   {self.title}", WIDTH, BOLD, 14))
+        canvas.setStrokeColor(HexColor(NAVY))
+        canvas.line(0, 9, WIDTH, 9)
+
+
+class _ContentsLine(Flowable):
+    def __init__(self, heading: _Heading) -> None:
+        super().__init__()
+        self._heading = heading
+        self.width, self.height = WIDTH, 16
+
+    def draw(self) -> None:
+        canvas, heading = self.canv, self._heading
+        title = shortened(heading.title, WIDTH - 70, REGULAR, 9.5)
+        canvas.setFillColor(HexColor(INK["plain"]))
+        canvas.setFont(REGULAR, 9.5)
+        canvas.drawString(0, 4, heading.number)
+        canvas.drawString(24, 4, title)
+        canvas.doForm(heading.key)
+        canvas.setStrokeColor(HexColor(RULE))
+        canvas.setDash(1, 2)
+        canvas.line(30 + width(title, REGULAR, 9.5), 4, WIDTH - 22, 4)
+        canvas.linkRect("", heading.key, (0, 0, WIDTH, self.height), relative=1)
+
+
+def _furnish(canvas: Canvas, report: Report) -> None:
+    top, bottom = PAGE_HEIGHT - 38, 32
+    canvas.saveState()
+    canvas.setFont(REGULAR, _SMALL)
+    canvas.setFillColor(HexColor(INK["muted"]))
+    canvas.drawString(MARGIN, top, shortened(report.facility, WIDTH - 230, REGULAR, _SMALL))
+    canvas.drawRightString(_RIGHT, top, "  ·  ".join([report.title, *report.stamps]))
+    canvas.drawString(MARGIN, bottom, f"{report.job_label}  ·  Seal {report.seal}")
+    canvas.drawRightString(_RIGHT - 14, bottom, f"Page {canvas.getPageNumber()} of ")
+    canvas.doForm("pages")
+    canvas.setStrokeColor(HexColor(RULE))
+    canvas.setLineWidth(0.5)
+    canvas.lines([(MARGIN, top - 5, _RIGHT, top - 5), (MARGIN, bottom + 11, _RIGHT, bottom + 11)])
+    canvas.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
+    canvas.rotate(50)
+    canvas.setFont(BOLD, 92)
+    canvas.setFillColor(HexColor(INK["muted"]), alpha=0.09)
+    for line, stamp in enumerate(report.stamps):
+        canvas.drawCentredString(0, 55 * (len(report.stamps) - 1) - 110 * line - 33, stamp)
+    canvas.restoreState()
+
+
+def _fill_in_page_numbers(canvas: Canvas, headings: Iterable[_Heading]) -> None:
+    canvas.beginForm("pages")
+    canvas.setFont(REGULAR, _SMALL)
+    canvas.drawString(_RIGHT - 14, 32, str(canvas.getPageNumber() - 1))
+    canvas.endForm()
+    for heading in headings:
+        canvas.beginForm(heading.key)
+        canvas.setFont(REGULAR, 9.5)
+        canvas.drawRightString(WIDTH, 4, str(heading.page))
+        canvas.endForm()
+
+
+def _letter(number: int) -> str:
+    return chr(ord("A") + number - 1)
+
+
+def build(
+    report: Report,
+    path: Path,
+    front: Sequence[Flowable],
+    sections: Iterable[Section],
+    appendices: Iterable[Section],
+) -> None:
+    """The contents follow `front`. Sections are numbered, and appendices lettered."""
+    headings: list[_Heading] = []
+    body: list[Flowable] = []
+    for group, numeral in ((sections, str), (appendices, _letter)):
+        filled = [(section, blocks) for section in group if (blocks := list(section.blocks))]
+        for number, (section, blocks) in enumerate(filled, 1):
+            headings.append(_Heading(numeral(number), section.title))
+            body += [PageBreak() if section.new_page or number == 1 else CondPageBreak(170), headings[-1]]
+            body += blocks
+    frame = Frame(MARGIN, 56, WIDTH, PAGE_HEIGHT - 56 - 56, 0, 0, 0, 0)
+    document = BaseDocTemplate(
+        str(path),
+        pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
+        pageTemplates=[PageTemplate(frames=[frame], onPageEnd=lambda canvas, _: _furnish(canvas, report))],
+        title=f"{report.title}: {report.facility}",
+        author=report.plan.report.firm,
+        subject=f"{report.job_label}, seal {report.seal}",
+        creator=f"ventlog {__version__}",
+        lang="en-US",
+        initialFontName=REGULAR,
+        invariant=True,
+    )
+
+    class FinishingCanvas(Canvas):
+        def save(self) -> None:
+            _fill_in_page_numbers(self, headings)
+            super().save()
+
+    story = [*front, *subheading("Contents"), *map(_ContentsLine, headings), *body]
+    document.build(story, canvasmaker=FinishingCanvas)

@@ -1,0 +1,87 @@
+"""The figures of a run that both documents set side by side, and how they describe a figure."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ventlog.assessment.figures import Criterion, Figure, MinuteAverage
+from ventlog.assessment.runs import RunResult
+from ventlog.assessment.verdict import TestResult
+from ventlog.equations.arithmetic import mean
+from ventlog.plan.units import CUBIC_FOOT_M3, POUND_KG
+from ventlog.store.records import Record
+from ventlog.text import plain
+
+RELATION_WORDS = {"<": "under", "<=": "at most", ">=": "at least"}
+
+
+class OtherUnit(NamedTuple):
+    unit: str
+    factor: float
+    offset: float = 0
+
+    def of(self, value: float | None) -> float | None:
+        return None if value is None else value * self.factor + self.offset
+
+
+# US units for metric ones. A temperature channel may be in either, so it converts both ways.
+OTHER_UNITS = {
+    "kg/h": OtherUnit("lb/h", 1 / POUND_KG),
+    "dscm/min": OtherUnit("dscfm", 1 / CUBIC_FOOT_M3),
+    "scm/min": OtherUnit("scfm", 1 / CUBIC_FOOT_M3),
+    "C": OtherUnit("F", 1.8, 32),
+    "F": OtherUnit("C", 1 / 1.8, -32 / 1.8),
+}
+
+
+def shown_unit(unit: str) -> str:
+    return {"percent": "%", "C": "°C", "F": "°F"}.get(unit, unit)
+
+
+def limit_words(criterion: Criterion) -> str:
+    words = f"{RELATION_WORDS[criterion.relation]} {plain(criterion.limit)} {criterion.figure.unit}"
+    return f"{words}, or {limit_words(criterion.alternative)}" if criterion.alternative else words
+
+
+def source_of(figure: Figure) -> str:
+    """A step's citation, or where an input came from."""
+    origin = figure.origin
+    if isinstance(origin, MinuteAverage):
+        return "the one-minute data"
+    return f"record {origin.id}" if isinstance(origin, Record) else figure.citation or origin
+
+
+def channel_average(run: RunResult, channel: str, unit: str) -> Figure:
+    values = run.minutes.valid_values(channel)
+    origin = MinuteAverage(run.name, channel, 0, len(run.minutes.valid))
+    label = f"{channel} as read, run average"
+    return Figure(channel, label, mean(*values) if values else None, unit, origin=origin)
+
+
+def _at_sites(result: TestResult, run: RunResult) -> Iterator[Figure]:
+    whole = 0, len(run.minutes.valid)
+    for name, channel in result.plan.channels.items():
+        if name not in run.parameters:
+            yield channel_average(run, name, channel.unit)
+    seen: set[Figure] = set()
+    by_interval: set[Figure] = set()
+    for top in (run.results.inlet, run.results.outlet, run.results.reduction, run.results.concentration):
+        for step in top.steps(seen):
+            stem, _, subject = step.symbol.partition("_")
+            is_part = isinstance(step.origin, MinuteAverage) and step.origin[2:] != whole
+            if stem not in ("E", "Cc") and (is_part or not by_interval.isdisjoint(step.inputs)):
+                by_interval.add(step)
+            elif (stem in ("Bws", "Q", "O2", "C", "Cc", "E") and subject in result.plan.sites) or (
+                step.equation and step.label.endswith("run average")
+            ):
+                yield step
+    yield run.results.reduction
+
+
+def run_by_run(result: TestResult) -> dict[tuple[str, str], dict[str, Figure]]:
+    """By label and unit, and then by run: the averages and intermediate results that could be worked out."""
+    rows: dict[tuple[str, str], dict[str, Figure]] = {}
+    for run in result.runs:
+        for figure in _at_sites(result, run):
+            if figure.value is not None:
+                rows.setdefault((figure.label, figure.unit), {})[run.name] = figure
+    return rows

@@ -1,0 +1,1 @@
+"""report.xlsx. `sheets` and `working` are the parts; `outline` says what goes where."""
