@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from pydantic import Field, field_validator
 
-from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value
-from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
+from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value, one_valve
+from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
 from ventlog_drivers.link import Link
+from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
 
 # STX, a byte to ignore, the code, the status digit, any data, ETX. An echoed request has no digit.
 _FRAME = re.compile(rb"\x02.([A-Z]{4}|\?{4}) (\d(?: [ -~]*)?)\x03", re.DOTALL)
@@ -19,11 +20,12 @@ _ERRORS = {
     b"NA": "not available",
     b"OF": "not in remote mode",
 }
+_VALVES = {"zero": b"SNGA", "span": b"SEGA"}  # these move gas, and leave the calibration alone
+_SAMPLE = b"SMGA"
+_RANGE = re.compile(rb"(M\d) (\d+\.?\d*)(?![!-~])")
 _CALIBRATING = {b"SNGA", b"SEGA", b"SSPL", b"SATK", b"SNAB", b"SPAB"}
-_UNVERIFIED = "unverified"
 # Below this a reading could come from an unlit burner or a closed sample valve.
 _SIGN_OF_LIFE_PPM = 1.0
-_POLLS_BETWEEN_RETRIES = 60
 
 
 class AkSettings(Settings):
@@ -58,26 +60,6 @@ def _request(code: bytes, channel: int) -> Request:
     return Request(code, b"\x02 %s K%d\x03" % (code, channel))
 
 
-class _StatusQuery:
-    """Asked with every reading, except of an analyzer that has never answered it."""
-
-    def __init__(self, dialogue: Dialogue, request: Request) -> None:
-        self._dialogue = dialogue
-        self._request = request
-        self._polls_to_skip = 0
-        self.is_supported = False
-
-    def ask(self, *, insist: bool = False) -> list[bytes] | None:
-        """The status digit and the fields after it."""
-        if self._polls_to_skip and not insist:
-            self._polls_to_skip -= 1
-            return None
-        body = self._dialogue.ask_optional(self._request)
-        self.is_supported |= body is not None
-        self._polls_to_skip = 0 if self.is_supported else _POLLS_BETWEEN_RETRIES
-        return None if body is None else body.split()
-
-
 class AkDriver(Driver[AkSettings]):
     settings_type = AkSettings
     summary = "Heated FIDs on the AK protocol: CAI 600 and 700 series, Emerson NGA 2000"
@@ -100,15 +82,37 @@ unit = "ppmv"
         faults = _request(b"ASTF", settings.channel)
         self._dialogue = Dialogue(link, settings.timeout_s, _split, fence=faults, on_wake=self.handshake)
         self._concentration = _request(b"AKON", settings.channel)
-        self._faults = _StatusQuery(self._dialogue, faults)
-        self._state = _StatusQuery(self._dialogue, _request(b"ASTZ", settings.channel))
+        self._faults = OptionalQuery(self._dialogue, faults)
+        self._state = OptionalQuery(self._dialogue, _request(b"ASTZ", settings.channel))
         self._field_count = self._last_field_count = 0
-        self._last_status = OK
+        self._lingering = Lingering()
+        self._took_control = False
         self._has_sampled = False
 
     @classmethod
     def outputs(cls, settings: AkSettings) -> tuple[str, ...]:
         return ("concentration",)
+
+    @classmethod
+    def valves(cls, settings: AkSettings) -> tuple[str, ...]:
+        return tuple(_VALVES)
+
+    def set_valves(self, wanted: frozenset[str], for_s: float) -> None:
+        valve = one_valve(wanted, tuple(_VALVES))
+        command = _VALVES[valve] if valve else _SAMPLE
+        state = (self._state.ask(insist=True) or b"").split()
+        is_on_gas = not state or any(code in state for code in _VALVES.values())
+        if command not in state and (valve or is_on_gas):
+            if b"SREM" not in state:
+                self._command(b"SREM")
+                self._took_control |= b"SMAN" in state
+            self._command(command)
+        if not valve and self._took_control:  # remote mode locks the front panel
+            self._command(b"SMAN")
+            self._took_control = False
+
+    def _command(self, code: bytes) -> None:
+        self._dialogue.ask(_request(code, self.settings.channel))
 
     def handshake(self) -> Mapping[str, str]:
         if self._faults.ask(insist=True) is None and not self._dialogue.has_spoken:
@@ -120,7 +124,20 @@ unit = "ppmv"
                 break
             if text := body[1:].decode().strip():
                 details[key] = text
+        if full_scale := self._full_scale():
+            details["range.concentration"] = full_scale
         return details
+
+    def _full_scale(self) -> str | None:
+        """Of the range in use, or of the widest if the analyzer chooses for itself."""
+        in_use = self._dialogue.ask_optional(_request(b"AEMB", self.settings.channel))
+        scales = in_use and self._dialogue.ask_optional(_request(b"AMBE", self.settings.channel))
+        if not in_use or not scales or not (state := self._state.ask(insist=True)):
+            return None
+        by_range = {name: scale.decode() for name, scale in _RANGE.findall(scales) if float(scale)}
+        if b"SARE" in state.split():
+            return max(by_range.values(), key=float, default=None)
+        return by_range.get(in_use.split()[-1])
 
     def poll(self) -> Mapping[str, Value]:
         digit, field = self._read_concentration()
@@ -130,12 +147,7 @@ unit = "ppmv"
         status = self._fault_status(digit, looks_alive)
         if status == OK:
             status = self._state_status(looks_alive)
-        # A condition that has only just ended may still have held when the reading was taken.
-        before, self._last_status = self._last_status, status
-        if status == OK and before not in (_UNVERIFIED, "over-range"):
-            status = before
-        if status == OK and field.startswith(b"#"):
-            status = "invalid"
+        status = first_trouble(self._lingering(status), "invalid" if field.startswith(b"#") else OK)
         return {"concentration": Value(number, status)}
 
     def _read_concentration(self) -> tuple[bytes, bytes]:
@@ -154,10 +166,10 @@ unit = "ppmv"
         looks_healthy = digit == b"0" and looks_alive
         answer = self._faults.ask(insist=not looks_healthy)
         if answer is None:
-            return OK if looks_healthy and not self._faults.is_supported else _UNVERIFIED
-        later_digit, *fields = answer
+            return OK if looks_healthy and not self._faults.is_supported else UNVERIFIED
+        later_digit, *fields = answer.split()
         if not all(field.isdigit() for field in fields):
-            return _UNVERIFIED
+            return UNVERIFIED
         faults = {int(field) for field in fields} - {0}
         if faults.intersection(self.settings.flame_out_faults):
             return "flame-out"
@@ -166,15 +178,15 @@ unit = "ppmv"
         if faults.intersection(self.settings.over_range_faults):
             return "over-range"
         # The digit counts changes: if it moved, the list is not the one that held for the reading.
-        return OK if digit == later_digit else _UNVERIFIED
+        return OK if digit == later_digit else UNVERIFIED
 
     def _state_status(self, looks_alive: bool) -> str:
-        answer = self._state.ask()
-        if answer is None:
-            return _UNVERIFIED if self._state.is_supported else OK
+        if (body := self._state.ask()) is None:
+            return UNVERIFIED if self._state.is_supported else OK
+        answer = body.split()
         if _CALIBRATING.intersection(answer):
             return "calibrating"
         # An analyzer that is fed by an outside pump can measure in STBY all day.
-        self._has_sampled |= b"SMGA" in answer
+        self._has_sampled |= _SAMPLE in answer
         is_idle = b"SPAU" in answer or (b"STBY" in answer and (self._has_sampled or not looks_alive))
         return "standby" if is_idle else OK

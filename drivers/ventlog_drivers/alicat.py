@@ -37,6 +37,9 @@ _DATA = re.compile(
     rb"(?P<numbers>(?: +[+-]?\d{1,12}(?:\.\d*)?)+)"
     rb"(?P<gas> +\d?[A-Za-z][\w.+-]*)?(?P<words>(?: +[A-Z][A-Z0-9]{2})*)"
 )
+_MEASURE = re.compile(rb" +\+?(-?\d+(?:\.\d*)?) +\d+ +`?([!-~]+)")  # a number, its unit's code and its unit
+_FIRMWARE = re.compile(rb"(\d+)v(\d+)\S*")
+_FIRST_TO_TELL_REFERENCE = (10, 5)
 _OTHER_KINDS = {
     "version": re.compile(rb" +(?:\d+v\d+|GP).*"),
     "columns": re.compile(rb" +D\d\d .*"),
@@ -112,7 +115,7 @@ reference = "25 C"           # Alicat's default, not EPA's 20 C
         return _OUTPUTS
 
     def handshake(self) -> Mapping[str, str]:
-        self._dialogue.ask_optional(self._version)
+        firmware = _FIRMWARE.search(self._dialogue.ask_optional(self._version) or b"")
         columns = _numeric_columns(self._ask_list("columns", b"??D*\r"))
         outputs = [column.output for column in columns]
         self._unusual_columns = [] if tuple(outputs[:4]) == _OUTPUTS else outputs
@@ -121,7 +124,29 @@ reference = "25 C"           # Alicat's default, not EPA's 20 C
             for key, pattern in _MAKER.items():
                 if found := pattern.search(line.decode("latin-1")):
                     details[key] = found[1].strip()
+        if firmware:
+            details["firmware"] = firmware[0].decode("latin-1")
+            if (int(firmware[1]), int(firmware[2])) >= _FIRST_TO_TELL_REFERENCE:
+                details |= self._mass_flow_details(details.get("unit.mass_flow", ""))
         return details
+
+    def _mass_flow_details(self, flow_unit: str) -> dict[str, str]:
+        details = {}
+        if full_scale := self._ask_measure(b"FPF 5"):
+            number, unit = full_scale
+            if unit == flow_unit:
+                details["range.mass_flow"] = number
+        # Standard and normal units each have their own reference; true mass has none.
+        if (kind := flow_unit.removeprefix("k")[:1].upper()) in ("S", "N"):
+            for key, command in (("reference", "DCFRT"), ("reference_pressure", "DCFRP")):
+                if measure := self._ask_measure(f"{command} {kind}".encode()):
+                    details[f"{key}.mass_flow"] = " ".join(measure)
+        return details
+
+    def _ask_measure(self, command: bytes) -> tuple[str, str] | None:
+        body = self._dialogue.ask_optional(Request("measure", self._id + command + b"\r"))
+        found = _MEASURE.fullmatch(body or b"")
+        return (f"{float(found[1]):.10g}", found[2].decode()) if found else None
 
     def poll(self) -> Mapping[str, Value]:
         body = self._dialogue.ask(self._data)
@@ -171,6 +196,8 @@ reference = "25 C"           # Alicat's default, not EPA's 20 C
                 yield Reply(kind, line[1:])
 
     def _kind(self, body: bytes) -> str | None:
+        if _MEASURE.fullmatch(body):
+            return "measure"
         if frame := _DATA.fullmatch(body):
             count = len(frame["numbers"].split())
             if self._unusual_columns:

@@ -39,6 +39,13 @@ class LinkLost(Exception):
     """The port cannot be opened or has gone; it must be opened afresh."""
 
 
+def one_valve(wanted: frozenset[str], valves: tuple[str, ...]) -> str | None:
+    """For an analyzer that takes one gas at a time. None is the sample."""
+    if len(wanted) > 1 or not wanted <= set(valves):
+        raise Refused(f"the analyzer opens one valve at a time, {' or '.join(valves)}")
+    return next(iter(wanted), None)
+
+
 class Settings(BaseModel):
     """The keys of a plan's [instruments.NAME] table that every driver takes."""
 

@@ -17,6 +17,7 @@ _MOST_OWED = 200
 _LONGEST_SETTLING_TIMEOUTS = 6
 _LONGEST_LIST_S = 6.0
 _SHOWN_BYTES = 120
+_POLLS_BETWEEN_RETRIES = 60
 
 
 class Request(NamedTuple):
@@ -52,8 +53,12 @@ class Dialogue:
         fence: Request | None,
         on_wake: Callable[[], object],
         gap_s: float = 0.0,
+        overhear: Callable[[Reply], object] | None = None,
     ) -> None:
-        """`on_wake` repeats the set-up of a unit that first speaks some time after the port was opened."""
+        """`on_wake` repeats the set-up of a unit that first speaks some time after the port was opened.
+        `overhear` is shown every reply, even those that came unasked."""
+        self._overhear = overhear
+        self.last_replies: list[Reply] = []  # all that came in the read that brought the last one
         self._link = link
         self._timeout_s = timeout_s
         self._split = split
@@ -143,7 +148,10 @@ class Dialogue:
         return any(owed == kind for owed, _ in self._owed)
 
     def _send(self, request: Request) -> None:
-        self._link.send(request.data, after_quiet_s=self._gap_s)
+        unasked = self._link.send(request.data, after_quiet_s=self._gap_s)
+        if self._overhear:
+            for reply in self._split(self._buffer + unasked, self._request):
+                self._overhear(reply)
         if len(self._owed) >= _MOST_OWED:
             del self._owed[_MOST_OWED // 2]
         self._owed.append((request.kind, time.monotonic()))
@@ -161,12 +169,15 @@ class Dialogue:
             if replies := list(self._split(self._buffer, self._request)):
                 for reply in replies:
                     self._settle(reply)
+                self.last_replies = replies
                 return replies
         return []
 
     def _settle(self, reply: Reply) -> None:
         """A reply counts against the oldest request that it could answer."""
         self.has_spoken = True
+        if self._overhear:
+            self._overhear(reply)
         self._refusal = reply.refusal or self._refusal
         for index, (kind, _) in enumerate(self._owed):
             if reply.kind in (kind, None):
@@ -180,3 +191,22 @@ class Dialogue:
         if heard.strip(b"\0"):
             return BadReply(f"not a valid reply: {shown(heard)}")
         return NoReply(f"no reply within {self._timeout_s:g} s")
+
+
+class OptionalQuery:
+    """A status question that goes with every reading, except to a unit that has never answered it."""
+
+    def __init__(self, dialogue: Dialogue, request: Request) -> None:
+        self._dialogue = dialogue
+        self._request = request
+        self._polls_to_skip = 0
+        self.is_supported = False
+
+    def ask(self, *, insist: bool = False) -> bytes | None:
+        if self._polls_to_skip and not insist:
+            self._polls_to_skip -= 1
+            return None
+        body = self._dialogue.ask_optional(self._request)
+        self.is_supported |= body is not None
+        self._polls_to_skip = 0 if self.is_supported else _POLLS_BETWEEN_RETRIES
+        return body

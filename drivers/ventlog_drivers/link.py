@@ -41,18 +41,24 @@ class Link(ABC):
         self._unread = b""
         self._last_heard_s = 0.0
 
-    def send(self, data: bytes, *, after_quiet_s: float = 0.0) -> None:
-        """Discards what came unasked, then writes, but no sooner than `after_quiet_s` after the last byte."""
-        for _ in range(_MOST_KEPT_BYTES // _CHUNK_BYTES):
-            if not self.receive(0):
-                break
+    def send(self, data: bytes, *, after_quiet_s: float = 0.0) -> bytes:
+        """Writes, but no sooner than `after_quiet_s` after the last byte. Returns what had come unasked."""
+        unasked = self._drain()
         if after_quiet_s and (wait_s := self._last_heard_s + after_quiet_s - time.monotonic()) > 0:
             time.sleep(wait_s)
+            unasked += self._drain()
         try:
             self._write(data)
         except _PORT_ERRORS as error:
             raise self._lost(error) from error
         self._sent += data
+        return unasked
+
+    def _drain(self) -> bytes:
+        unasked = b""
+        while len(unasked) < _MOST_KEPT_BYTES and (data := self.receive(0)):
+            unasked += data
+        return unasked
 
     def receive(self, timeout_s: float) -> bytes:
         """Returns as soon as there are any bytes, or with none when the time is up."""

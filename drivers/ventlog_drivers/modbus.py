@@ -1,19 +1,32 @@
-"""Any Modbus instrument whose registers the plan declares: RTU, RTU through a serial server, or TCP."""
+"""Any Modbus instrument whose registers are declared as data: RTU, RTU through a serial server, or TCP."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from ventlog_drivers.base import Driver, Refused, Settings, Value
+from ventlog_drivers import profiles
+from ventlog_drivers.base import OK, Driver, PollError, Refused, Settings, Value
 from ventlog_drivers.link import Link
 from ventlog_drivers.ports import MODBUS_TCP_PREFIX
-from ventlog_drivers.registers import Decoder, Output, blocks
+from ventlog_drivers.registers import Block, Decoder, Detail, Flag, Output, Place, blocks
+from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
+
+if TYPE_CHECKING:
+    from ventlog_drivers.modbus_unit import RtuUnit, TcpUnit
+
+_MOST_DECIMALS = 6
+# A whole number and a float of one quantity differ by the rounding, and by a moment's change.
+_AGREEMENT = {"abs_tol": 1.5, "rel_tol": 0.05}
+
+_Data = dict[Block, bytes]
 
 
-class ModbusSettings(Settings):
+class UnitSettings(Settings):
     address: int = 1
     gap_s: float = Field(default=0.0, ge=0, le=5)  # the pause that the instrument needs between requests
-    outputs: dict[str, Output] = Field(default_factory=dict, validate_default=True)
 
     @field_validator("address", mode="before")
     @classmethod
@@ -25,6 +38,32 @@ class ModbusSettings(Settings):
             raise ValueError(f"a Modbus address is a whole number from {lowest} to {highest}")
         return int(text)
 
+
+def open_unit(link: Link, settings: UnitSettings, reads: Sequence[Block]) -> "RtuUnit | TcpUnit":
+    """`reads` are all the blocks that will be asked for, the main one first."""
+    # pymodbus is slow to import, and checking a plan does not need it.
+    from ventlog_drivers.modbus_unit import RtuUnit, TcpUnit
+
+    return (TcpUnit if settings.port.startswith(MODBUS_TCP_PREFIX) else RtuUnit)(link, settings, reads)
+
+
+class ModbusSettings(UnitSettings):
+    shipped_profile: ClassVar[Mapping[str, Any]] = {}
+
+    profile: str | None = Field(default=None, min_length=1)  # a file; see profiles.embed
+    profile_text: str | None = None
+    outputs: dict[str, Output] = Field(default_factory=dict, validate_default=True)
+    flags: tuple[Flag, ...] = ()  # those that concern every output
+    identity: dict[Literal["model", "serial_number", "firmware"], Detail] = Field(default_factory=dict)
+    readable_gap: int = Field(default=0, ge=0, le=60)  # how many unused registers one read may cross
+
+    @model_validator(mode="before")
+    @classmethod
+    def _apply_profiles(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        return profiles.merged(cls.shipped_profile, profiles.merged(profiles.named_in(table, cls), table))
+
     @field_validator("outputs")
     @classmethod
     def _check_outputs(cls, outputs: dict[str, Output]) -> dict[str, Output]:
@@ -34,6 +73,21 @@ class ModbusSettings(Settings):
                 "with table, register and type"
             )
         return outputs
+
+    @model_validator(mode="after")
+    def _check_agreements(self) -> Self:
+        for name, output in self.outputs.items():
+            if output.agrees_with is not None and output.agrees_with not in self.outputs.keys() - {name}:
+                raise ValueError(f"{name}: agrees_with must name another of this instrument's outputs")
+        return self
+
+
+def _blocks(places: Sequence[Place], readable_gap: int) -> list[Block]:
+    return blocks({str(index): place for index, place in enumerate(places)}, readable_gap)
+
+
+def _part(data: _Data, place: Place) -> bytes | None:
+    return next((block.part(read, place) for block, read in data.items() if block.holds(place)), None)
 
 
 class ModbusDriver(Driver[ModbusSettings]):
@@ -60,14 +114,40 @@ reference = "70 F"
 """
 
     def __init__(self, settings: ModbusSettings, link: Link) -> None:
-        # pymodbus is slow to import, and checking a plan does not need it.
-        from ventlog_drivers.modbus_unit import RtuUnit, TcpUnit
-
         super().__init__(settings, link)
-        self._blocks = blocks(settings.outputs)
-        self._decoders = {name: Decoder(output) for name, output in settings.outputs.items()}
-        unit_type = TcpUnit if settings.port.startswith(MODBUS_TCP_PREFIX) else RtuUnit
-        self._unit = unit_type(link, settings, self._blocks)
+        outputs = settings.outputs
+        self._decoders = {name: Decoder(output) for name, output in outputs.items()}
+        self._lingering = {name: Lingering() for name in outputs}
+        self._details = {str(key): detail for key, detail in settings.identity.items()}
+        for name, output in outputs.items():
+            said = {f"unit.{name}": output.unit, f"range.{name}": output.range}
+            self._details |= {key: detail for key, detail in said.items() if detail}
+        self._units: dict[str, str] = {}
+        places: list[Place] = [*outputs.values(), *settings.flags]
+        for output in outputs.values():
+            places += [*output.flags, *filter(None, [output.decimals])]
+        # A unit that lies beside its value can change with the range, and costs nothing to read with it.
+        beside = _blocks(places, 0)
+        places += [
+            unit
+            for output in outputs.values()
+            if (unit := output.unit)
+            and any(b._replace(length=b.length + unit.count).holds(unit) for b in beside)
+        ]
+        details = list(self._details.values())
+        self._polled = self._values_first(_blocks(places, settings.readable_gap))
+        self._asked_once = _blocks(details, settings.readable_gap)
+        self._without_gaps = {
+            block: _blocks([place for place in group if block.holds(place)], 0)
+            for group, joined in ((details, self._asked_once), (places, self._polled))
+            for block in joined
+        }
+        parts = [part for parts in self._without_gaps.values() for part in parts]
+        self._unit = open_unit(link, settings, [*self._polled, *self._asked_once, *parts])
+
+    def _values_first(self, found: list[Block]) -> list[Block]:
+        """So that a status cannot be older than its reading."""
+        return sorted(found, key=lambda block: not any(map(block.holds, self.settings.outputs.values())))
 
     @classmethod
     def outputs(cls, settings: ModbusSettings) -> tuple[str, ...]:
@@ -75,19 +155,98 @@ reference = "70 F"
 
     def handshake(self) -> Mapping[str, str]:
         self._unit.greet()
-        return {}
+        data: _Data = {}
+        with suppress(PollError):
+            self._read(self._asked_once, data)
+        said = {
+            key: detail.text(part) for key, detail in self._details.items() if (part := _part(data, detail))
+        }
+        self._units |= {name: unit for name in self.settings.outputs if (unit := said.get(f"unit.{name}"))}
+        return {key: text for key, text in said.items() if text}
 
     def poll(self) -> Mapping[str, Value]:
-        values: dict[str, Value] = {}
-        refusals = []
-        for block in self._blocks:
-            try:
-                data = self._unit.read(block)
-            except Refused as refusal:
-                refusals.append(f"{block.table} register {block.start}: {refusal}")
-                values |= dict.fromkeys(block.outputs, Value(None, "refused"))
-            else:
-                values |= {name: self._decoders[name].value(block.start, data) for name in block.outputs}
-        if len(refusals) == len(self._blocks):
+        data: _Data = {}
+        refusals = self._read(self._polled, data)
+        outputs = self.settings.outputs
+        if not any(_part(data, output) for output in outputs.values()):
             raise Refused(refusals[0])
-        return values
+        values = {name: self._value(name, output, data) for name, output in outputs.items()}
+        # A shipped map has one word order and one base, so its numbers stand or fall together.
+        is_shifted = bool(self.settings.shipped_profile) and any(
+            d.doubts_word_order for d in self._decoders.values()
+        )
+        return {
+            name: Value(
+                values[name].number,
+                first_trouble(
+                    values[name].status,
+                    "implausible"
+                    if is_shifted
+                    else _agreement(values[name], values.get(output.agrees_with or "")),
+                    self._lingering[name](_flagged((*self.settings.flags, *output.flags), data)),
+                ),
+            )
+            for name, output in outputs.items()
+        }
+
+    def _read(self, wanted: list[Block], data: _Data) -> list[str]:
+        """Returns the refusals. A block refused for crossing a gap gives way to its parts, for good."""
+        from ventlog_drivers.modbus_unit import is_about_the_map
+
+        refusals: list[str] = []
+        index = 0
+        while index < len(wanted):
+            block = wanted[index]
+            try:
+                data[block] = self._unit.read(block)
+            except Refused as refusal:
+                if is_about_the_map(refusal) and len(parts := self._without_gaps.get(block, ())) > 1:
+                    wanted[index : index + 1] = parts
+                    continue
+                refusals.append(f"{block.table} register {block.start}: {refusal}")
+            index += 1
+        return refusals
+
+    def _value(self, name: str, output: Output, data: _Data) -> Value:
+        if (part := _part(data, output)) is None:
+            return Value(None, "refused")
+        number, status = self._decoders[name].value(output.address, part)
+        if (place := output.decimals) and number is not None:
+            decimals = _part(data, place)
+            if decimals is None or int.from_bytes(decimals, "big") > _MOST_DECIMALS:
+                return Value(None, "implausible" if decimals else "refused")
+            number /= 10 ** int.from_bytes(decimals, "big")
+        unit = output.unit and (said := _part(data, output.unit)) and output.unit.text(said)
+        if unit and self._units.setdefault(name, unit) != unit:
+            return Value(number, first_trouble(status, "wrong-unit"))
+        return Value(number, status)
+
+
+def _agreement(value: Value, whole: Value | None) -> str:
+    if whole is None or value.number is None:
+        return OK
+    if whole.number is None:
+        return UNVERIFIED
+    return OK if math.isclose(value.number, whole.number, **_AGREEMENT) else "implausible"
+
+
+def _flagged(flags: Sequence[Flag], data: _Data) -> str:
+    parts = [(flag, _part(data, flag)) for flag in flags]
+    statuses = [flag.status for flag, part in parts if part and flag.is_set(part)]
+    if not all(part for _, part in parts):
+        statuses.append(UNVERIFIED)
+    return first_trouble(*statuses)
+
+
+def shipped_driver(name: str) -> type[ModbusDriver]:
+    """The driver that a shipped profile describes."""
+    about, profile = profiles.shipped(name)
+
+    class ProfileSettings(ModbusSettings):
+        shipped_profile = profile
+
+    class ProfileDriver(ModbusDriver):
+        settings_type = ProfileSettings
+        summary, rests_on, example = about["summary"], about["rests_on"], about["example"]
+
+    return ProfileDriver

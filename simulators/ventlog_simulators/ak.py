@@ -1,15 +1,16 @@
-"""A CAI 600 heated FID, speaking the AK protocol. It answers queries and refuses commands."""
+"""A CAI 600 heated FID, speaking the AK protocol. Of the commands, it obeys those that move gas."""
 
 import time
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ventlog_simulators.faults import OF_POLLED_LINES
-from ventlog_simulators.instrument import SERIAL_NUMBER, Instrument, SensorSource
+from ventlog_simulators.instrument import SERIAL_NUMBER, GasValves, Instrument, SensorSource, take_lines
 from ventlog_simulators.plant import Channel
 
 _STX, _ETX = b"\x02", b"\x03"
 _OVEN_TEMPERATURE_FAULT = 9
+_GASES = {b"SMGA": "sample", b"SNGA": "zero", b"SEGA": "span"}
 _NAMES = {b"K0": b"SIMULATED-FID", b"K1": b"600-HFID", b"K2": SERIAL_NUMBER}
 
 
@@ -26,12 +27,15 @@ class AkFid(Instrument):
         self._alarm = list(table.get("harmless_faults", [25]))[:1]
         self._listed: list[int] = []
         self._changes = 0
+        self._valves = GasValves(self)
+
+    def is_open(self, valve: str) -> bool:
+        return self._valves.gas == valve
 
     def requests(self, buffer: bytearray) -> Iterator[bytes]:
-        while _ETX in buffer:
-            text, _, buffer[:] = buffer.partition(_ETX)
+        for text in take_lines(buffer, _ETX):
             if _STX in text:
-                yield bytes(text[text.rindex(_STX) :]) + _ETX
+                yield text[text.rindex(_STX) :] + _ETX
 
     def answer(self, request: bytes) -> bytes:
         code, channel, *_ = (*request[2:-1].split(), b"", b"")
@@ -39,16 +43,32 @@ class AkFid(Instrument):
             return self._reply(b"AKON", self._concentration())
         if "queries-ignored" in self.faults:
             return b""
-        if "queries-refused" not in self.faults:
-            if code == b"ASTF":
-                return self._reply(code, b" ".join(b"%d" % number for number in self._fault_numbers()))
-            if code == b"ASTZ":
-                return self._reply(code, b"SMAN SATK" if "calibrating" in self.faults else b"SMAN SMGA")
-            if code == b"AKEN":
-                return self._reply(code, _NAMES.get(channel, b"NA"))
-            if len(code) == 4 and code.startswith((b"S", b"E")):
-                return self._reply(code, channel + b" OF")
-        return self._reply(b"????", b"")
+        data = self._command(code, channel) if code[:1] in (b"S", b"E") else self._query(code, channel)
+        if data is None or "queries-refused" in self.faults:
+            return self._reply(b"????", b"")
+        return self._reply(code, data)
+
+    def _query(self, code: bytes, channel: bytes) -> bytes | None:
+        if code == b"ASTF":
+            return b" ".join(b"%d" % number for number in self._fault_numbers())
+        if code == b"ASTZ":
+            function = next(code for code, gas in _GASES.items() if gas == self._valves.gas)
+            control = b"SREM " if self._valves.is_remote else b"SMAN "
+            return control + (b"SATK" if "calibrating" in self.faults else function)
+        if code == b"AMBE":
+            return b"M1 %.2f" % self._sensor.full_scale if self._sensor.full_scale else b"NA"
+        return {b"AKEN": _NAMES.get(channel, b"NA"), b"AEMB": b"M1"}.get(code)
+
+    def _command(self, code: bytes, channel: bytes) -> bytes:
+        if code != b"SREM" and not self._valves.is_remote:
+            return channel + b" OF"
+        if code in _GASES:
+            self._valves.switch(_GASES[code])
+        elif code in (b"SREM", b"SMAN"):
+            self._valves.is_remote = code == b"SREM"
+        else:
+            return b"NA"
+        return b""
 
     def _concentration(self) -> bytes:
         if "other-layout" in self.faults:

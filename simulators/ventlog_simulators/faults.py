@@ -20,6 +20,7 @@ FAULTS = {
     "over-range": "the instrument flags its reading as over range",
     "warming-up": "the instrument flags that it is not yet warm",
     "calibrating": "the reading is held while the instrument calibrates",
+    "broken-loop": "the wire to an analog input is cut",
     "frozen": "the reading repeats exactly, with no flag",
     "word-order": "32-bit numbers come with their words swapped",
     "register-base": "the register map lies one address higher",

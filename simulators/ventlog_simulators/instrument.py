@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from ventlog_simulators.faults import ActiveFaults, flip_bit, on_the_wire
 from ventlog_simulators.plant import Channel
@@ -15,10 +15,17 @@ SERIAL_NUMBER = b"SIMULATED"
 SensorSource = Callable[[str, Channel], Sensor]
 
 
+def take_lines(buffer: bytearray, terminator: bytes) -> Iterator[bytes]:
+    while terminator in buffer:
+        line, _, buffer[:] = buffer.partition(terminator)
+        yield bytes(line)
+
+
 class Instrument:
     """A polled protocol overrides `requests` and `answer`; one that talks unasked overrides `frame`."""
 
     streams: bool = False
+    greets: ClassVar[bool] = False  # its driver waits for a frame on connecting, which no tick would bring
     possible_faults: frozenset[str]
     foreign_traffic = b"A 122 = 34\r\n"
 
@@ -63,4 +70,18 @@ class Instrument:
         return sensor.read(held="frozen" in self.faults or "calibrating" in self.faults)
 
     def is_over_range(self, sensor: Sensor) -> bool:
+        sensor.advance()
         return sensor.is_over_range or "over-range" in self.faults
+
+
+class GasValves:
+    """The zero and span valves inside an analyzer, which obey only in remote mode."""
+
+    def __init__(self, analyzer: Instrument) -> None:
+        self._analyzer = analyzer
+        self.is_remote = False
+        self.gas = "sample"
+
+    def switch(self, gas: str) -> None:
+        self.gas = gas
+        self._analyzer.valves_moved()

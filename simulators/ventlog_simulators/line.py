@@ -14,10 +14,21 @@ _LONGEST_REQUEST_BYTES = 512
 
 
 class Line:
-    def __init__(self, port: Port, instruments: list[Instrument], selector: selectors.BaseSelector) -> None:
+    def __init__(
+        self,
+        port: Port,
+        instruments: list[Instrument],
+        selector: selectors.BaseSelector,
+        now: Callable[[], float],
+        *,
+        stepped: bool,
+    ) -> None:
         self.port = port
         self._instruments = instruments
         self._selector = selector
+        self._now = now
+        self._greeters = [each for each in instruments if stepped and each.greets]
+        self._is_a_frame_ahead = False
         self._is_plugged = False
         self._listener: socket.socket | None = None
         self._heard: dict[Connection, dict[Instrument, bytearray]] = {}
@@ -51,9 +62,11 @@ class Line:
     def close(self) -> None:
         self.unplug(self.port.close)
 
-    def send_frame(self, instrument: Instrument, now_s: float) -> None:
+    def send_frame(self, instrument: Instrument) -> None:
         self._accept()  # a host that has only just connected must get this frame
-        self._queue(instrument, None, instrument.transmit(instrument.frame(now_s)))
+        if not self._is_a_frame_ahead:
+            self._queue(instrument, None, instrument.transmit(instrument.frame(self._now())))
+        self._is_a_frame_ahead = False
 
     def send_due(self) -> float | None:
         """Sends what has waited long enough, and returns when the next bytes are due."""
@@ -67,6 +80,9 @@ class Line:
     def _accept(self) -> None:
         while self._listener and (connection := accept(self._listener)):
             self._connect(connection)
+            for instrument in self._greeters:
+                connection.write(instrument.frame(self._now()))
+                self._is_a_frame_ahead = True
 
     def _connect(self, connection: Connection) -> None:
         self._heard[connection] = {instrument: bytearray() for instrument in self._instruments}

@@ -1,18 +1,17 @@
-"""A Modbus unit with the register map that its plan declares. It serves functions 3 and 4."""
+"""A Modbus unit, on RTU or TCP. A subclass supplies its registers and bits."""
 
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ventlog_simulators.faults import OF_POLLED_LINES, flip_bit
 from ventlog_simulators.instrument import Instrument, SensorSource
-from ventlog_simulators.plant import Channel
-from ventlog_simulators.sensor import Sensor
 
-_FUNCTIONS = {"holding": 3, "input": 4}
+COILS, DISCRETE_INPUTS, HOLDING_REGISTERS, INPUT_REGISTERS = 1, 2, 3, 4
+_WRITE_COIL = 5
 _INTEGERS = {"int16": (2, True), "uint16": (2, False), "int32": (4, True), "uint32": (4, False)}
-_ILLEGAL_FUNCTION, _ILLEGAL_ADDRESS, _ILLEGAL_VALUE = 1, 2, 3
-_MOST_REGISTERS = 125
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE = 1, 2, 3
+_MOST_REGISTERS, _MOST_BITS = 125, 2000
 _LARGEST_FLOAT32 = 3.4e38
 _RTU_REQUEST_BYTES = 8
 
@@ -26,42 +25,41 @@ def with_crc(frame: bytes) -> bytes:
     return frame + crc.to_bytes(2, "little")
 
 
-class _Point:
-    def __init__(self, table: Mapping[str, Any], sensor: Sensor) -> None:
-        self.sensor = sensor
-        self.function = _FUNCTIONS[table["table"]]
-        self._integer = _INTEGERS.get(table["type"])
-        size = self._integer[0] if self._integer else 4
-        self.addresses = range(table["register"], table["register"] + size // 2)
-        self._is_low_first = table.get("word_order") == "low-first"
-        self._scale = float(table.get("scale", 1))
-        self._offset = float(table.get("offset", 0))
-
-    def words(self, reading: float, swapped: bool) -> list[bytes]:
-        number = (reading - self._offset) / self._scale
-        if self._integer:
-            size, signed = self._integer
-            lowest = -(256**size) // 2 if signed else 0
-            data = round(min(max(number, lowest), lowest + 256**size - 1)).to_bytes(size, signed=signed)
-        else:
-            data = struct.pack("!f", min(max(number, -_LARGEST_FLOAT32), _LARGEST_FLOAT32))
-        words = [data[at : at + 2] for at in range(0, len(data), 2)]
-        return words[::-1] if self._is_low_first != swapped else words
+def text_words(text: bytes) -> list[int]:
+    return list(struct.unpack(f"!{len(text) // 2}H", text))
 
 
 class ModbusUnit(Instrument):
+    usual_address = 1
+    own_faults: frozenset[str] = frozenset()
+    # By function. A read that covers none of these whole is a set-up query.
+    readings: Sequence[tuple[int, range]] = ()
+
     def __init__(self, table: Mapping[str, Any], sensor: SensorSource, wired: frozenset[str]) -> None:
         super().__init__(table, sensor, wired)
-        self._address = int(table.get("address", 1))
+        self._address = int(table.get("address", self.usual_address))
         self._is_tcp = table["port"].strip().startswith("tcp://")
-        self._points = [
-            _Point(output, sensor(name, Channel("other", ""))) for name, output in table["outputs"].items()
-        ]
         # TCP has a checksum of its own, below Modbus, so no flipped bit arrives.
-        extra = {"word-order", "register-base"} | (set() if self._is_tcp else {"corrupt"})
-        self.possible_faults = OF_POLLED_LINES | extra
+        self.possible_faults = OF_POLLED_LINES | self.own_faults | (set() if self._is_tcp else {"corrupt"})
         neighbour = bytes([self._address % 247 + 1, 3, 4, 0, 0, 0, 0])
         self.foreign_traffic = b"\xff\xff\0\0\0\x07" + neighbour if self._is_tcp else with_crc(neighbour)
+
+    def cells(self, function: int, wanted: range) -> Mapping[int, int] | None:
+        """What lies at each address, for at least those wanted that exist. None for no such table."""
+        raise NotImplementedError
+
+    def write_coil(self, coil: int, word: int) -> int:
+        """Returns 0, or an exception code."""
+        return ILLEGAL_FUNCTION
+
+    def words(self, number: float, kind: str, *, low_first: bool = False) -> list[int]:
+        if kind == "float32":
+            data = struct.pack("!f", min(max(number, -_LARGEST_FLOAT32), _LARGEST_FLOAT32))
+        else:
+            size, signed = _INTEGERS[kind]
+            lowest = -(256**size) // 2 if signed else 0
+            data = round(min(max(number, lowest), lowest + 256**size - 1)).to_bytes(size, signed=signed)
+        return text_words(data)[:: -1 if low_first != ("word-order" in self.faults) else 1]
 
     def requests(self, buffer: bytearray) -> Iterator[bytes]:
         while len(buffer) >= _RTU_REQUEST_BYTES:
@@ -89,29 +87,31 @@ class ModbusUnit(Instrument):
 
     def _serve(self, pdu: bytes) -> bytes:
         function = pdu[0]
-        refusal = bytes([function | 0x80])
-        if function not in _FUNCTIONS.values() or len(pdu) != 5:
-            return refusal + bytes([_ILLEGAL_FUNCTION])
+        if function > _WRITE_COIL or len(pdu) != 5:
+            return _refusal(function, ILLEGAL_FUNCTION)
         start, count = struct.unpack("!HH", pdu[1:])
-        if not 1 <= count <= _MOST_REGISTERS:
-            return refusal + bytes([_ILLEGAL_VALUE])
+        if function == _WRITE_COIL:
+            return _refusal(function, code) if (code := self.write_coil(start, count)) else pdu
+        is_bits = function in (COILS, DISCRETE_INPUTS)
+        if not 1 <= count <= (_MOST_BITS if is_bits else _MOST_REGISTERS):
+            return _refusal(function, ILLEGAL_VALUE)
         wanted = range(start, start + count)
-        points = [p for p in self._points if p.function == function and any(a in wanted for a in p.addresses)]
-        registers = self._registers(points)
-        is_reading = set(registers) == set(wanted)
-        if not is_reading and "queries-ignored" in self.faults:
+        is_query = not any(f == function and r[0] in wanted and r[-1] in wanted for f, r in self.readings)
+        if is_query and "queries-ignored" in self.faults:
             return b""
-        if not set(registers) >= set(wanted) or (not is_reading and "queries-refused" in self.faults):
-            return refusal + bytes([_ILLEGAL_ADDRESS])
-        shift = 1 if "register-base" in self.faults else 0
-        data = b"".join(registers.get(address - shift, b"\0\0") for address in wanted)
+        if (cells := self.cells(function, wanted)) is None:
+            return _refusal(function, ILLEGAL_FUNCTION)
+        if not cells.keys() >= set(wanted) or (is_query and "queries-refused" in self.faults):
+            return _refusal(function, ILLEGAL_ADDRESS)
+        if is_bits:
+            data = sum(cells[at] << (at - start) for at in wanted).to_bytes((count + 7) // 8, "little")
+        else:
+            shift = 1 if "register-base" in self.faults else 0
+            data = b"".join(cells.get(at - shift, 0).to_bytes(2) for at in wanted)
         if "other-layout" in self.faults:
             data = (2026).to_bytes(2) * 3 + data
         return bytes([function, len(data) % 256]) + data
 
-    def _registers(self, points: list[_Point]) -> dict[int, bytes]:
-        registers: dict[int, bytes] = {}
-        for point in points:
-            words = point.words(self.read(point.sensor), swapped="word-order" in self.faults)
-            registers.update(zip(point.addresses, words, strict=True))
-        return registers
+
+def _refusal(function: int, code: int) -> bytes:
+    return bytes([function | 0x80, code])

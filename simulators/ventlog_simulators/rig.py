@@ -7,23 +7,42 @@ from typing import Any, Self
 
 from ventlog_simulators.ak import AkFid
 from ventlog_simulators.alicat import AlicatMeter
+from ventlog_simulators.declared import DeclaredLines, DeclaredModbus
 from ventlog_simulators.errors import RigError, look_up
 from ventlog_simulators.faults import FAULTS
 from ventlog_simulators.instrument import Instrument
+from ventlog_simulators.io_modules import Adam4000, WaveshareAi8, WaveshareRelay
 from ventlog_simulators.line import Line
+from ventlog_simulators.luminox import Luminox
 from ventlog_simulators.manifold import Manifold, cylinder_value
-from ventlog_simulators.modbus import ModbusUnit
+from ventlog_simulators.modbus_instruments import AlicatModbus, Falco, FoxFt3, FujiZpa, ServomexModbus
 from ventlog_simulators.plant import Channel, Plant
+from ventlog_simulators.portables import MiniRae, Phx42, Tva2020
 from ventlog_simulators.ports import LoopbackPort, port_for
 from ventlog_simulators.sensor import Sensor
 from ventlog_simulators.server import Server
 from ventlog_simulators.servomex import ServomexAnalyzer
+from ventlog_simulators.thermo_iseries import IseriesFid
 
 _PROTOCOLS: dict[str, type[Instrument]] = {
+    "adam-4000": Adam4000,
     "ak": AkFid,
     "alicat": AlicatMeter,
-    "modbus": ModbusUnit,
+    "alicat-modbus": AlicatModbus,
+    "ascii": DeclaredLines,
+    "falco": Falco,
+    "fox-ft3": FoxFt3,
+    "fuji-zpa": FujiZpa,
+    "luminox": Luminox,
+    "minirae": MiniRae,
+    "modbus": DeclaredModbus,
+    "phx42": Phx42,
     "servomex": ServomexAnalyzer,
+    "servomex-modbus": ServomexModbus,
+    "thermo-iseries": IseriesFid,
+    "tva2020": Tva2020,
+    "waveshare-ai8": WaveshareAi8,
+    "waveshare-relay": WaveshareRelay,
 }
 _LARGEST_VALUE = 1e9
 
@@ -127,7 +146,7 @@ class Rig:
 
     def possible_faults(self, instrument: str) -> list[str]:
         """The names in FAULTS that this instrument's protocol can suffer."""
-        return [name for name in FAULTS if name in self._instrument(instrument).possible_faults]
+        return [name for name in FAULTS if name in self.instrument(instrument).possible_faults]
 
     def fault(self, instrument: str, name: str, times: int | None = None) -> None:
         """Starts a fault, for that many replies or else until `clear`."""
@@ -135,11 +154,11 @@ class Rig:
             raise RigError(f"{instrument} has no fault '{name}'. Choose from: {', '.join(possible)}.")
         if times is not None and times < 1:
             raise RigError("A fault must last for at least one reply.")
-        self._run(lambda: self._instrument(instrument).faults.start(name, times))
+        self._run(lambda: self.instrument(instrument).faults.start(name, times))
 
     def clear(self, instrument: str) -> None:
         """Ends all of an instrument's faults."""
-        self._run(self._instrument(instrument).faults.clear)
+        self._run(self.instrument(instrument).faults.clear)
 
     def unplug(self, instrument: str) -> None:
         """Its port vanishes, with every instrument on it."""
@@ -157,7 +176,8 @@ class Rig:
     def _sensor(self, channel: str) -> Sensor:
         return look_up("channel", channel, self._sensors)
 
-    def _instrument(self, name: str) -> Instrument:
+    def instrument(self, name: str) -> Instrument:
+        """For a test that wires it up by itself, on a rig that is not serving."""
         return look_up("instrument", name, self._instruments)
 
     def _new_sensor(self, name: str, channel: Channel) -> Sensor:

@@ -41,6 +41,7 @@ class Sensor:
         self._piped: Gas | None = None
         self._by_hand: Gas | None = None
         self._sample: float | None = None
+        self._usual: float | None = None
         self._level = self._at_inlet()
         self._level_s = self._adjusted_s = now()
         self.span = channel.span or 2 * abs(self._level) or 1.0
@@ -65,6 +66,12 @@ class Sensor:
     def set_sample(self, value: float | None) -> None:
         self.advance()
         self._sample = value
+
+    def fit_into(self, low: float, high: float) -> None:
+        """Puts a quantity that the plan does not size otherwise in the middle of its transmitter's range."""
+        if self.channel.span is None and not min(low, high) < self._level < max(low, high):
+            self._level = self._usual = (low + high) / 2
+            self.span = abs(high - low)
 
     def shift(self, percent_of_span: float) -> None:
         self._shift += percent_of_span / 100
@@ -99,7 +106,8 @@ class Sensor:
         return bow + self._aged() * (self._zero_drift + self._gain_drift * fraction)
 
     def _at_inlet(self) -> float:
-        sample = self._plant.true_value(self.channel) if self._sample is None else self._sample
+        usual = self._plant.true_value(self.channel) if self._usual is None else self._usual
+        sample = usual if self._sample is None else self._sample
         value, is_direct = self._piped or self._by_hand or Gas(sample)
         if self.channel.quantity == "o2" and not is_direct:
             return value + _LEAK * (_AIR_O2_PERCENT - value)

@@ -29,7 +29,7 @@ class Server:
 
     def add_line(self, port: Port, instruments: list[Instrument]) -> Line:
         """Only before `start`."""
-        line = Line(port, instruments, self._selector)
+        line = Line(port, instruments, self._selector, self._now, stepped=self._stepped)
         self._lines.append(line)
         line.plug()
         self._next_frame_s |= {(line, each): time.monotonic() for each in instruments if each.streams}
@@ -53,7 +53,7 @@ class Server:
 
     def send_frames(self) -> None:
         for line, instrument in self._next_frame_s:
-            line.send_frame(instrument, self._now())
+            line.send_frame(instrument)
 
     def close(self) -> None:
         self._is_serving = False
@@ -75,7 +75,7 @@ class Server:
     def _send_due_frames(self) -> list[float]:
         for (line, instrument), due_s in self._next_frame_s.items():
             if due_s <= (clock_s := time.monotonic()):
-                line.send_frame(instrument, self._now())
+                line.send_frame(instrument)
                 missed = (clock_s - due_s) // instrument.period_s
                 self._next_frame_s[line, instrument] = due_s + (missed + 1) * instrument.period_s
         return list(self._next_frame_s.values())

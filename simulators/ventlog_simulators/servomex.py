@@ -18,8 +18,13 @@ def _six_characters(number: float) -> str:
     return next((text for text in texts if len(text) == _WIDTH), "*" * _WIDTH)
 
 
+def unit_label(sensor: Sensor) -> str:
+    unit = sensor.channel.unit
+    return "vpm" if unit.startswith("ppm") else " % " if unit in ("percent", "%", "vol%") else "   "
+
+
 class ServomexAnalyzer(Instrument):
-    streams = True
+    streams = greets = True
     possible_faults = OF_ANY_LINE | {"corrupt", "status-word", "warming-up", "calibrating"}
 
     def __init__(self, table: Mapping[str, Any], sensor: SensorSource, wired: frozenset[str]) -> None:
@@ -50,7 +55,7 @@ class ServomexAnalyzer(Instrument):
             "Oxygen" if sensor.channel.quantity == "o2" else "||||||",
             *(["21-12-26"] if "other-layout" in self.faults else []),
             _six_characters(self.read(sensor)),
-            "vpm" if sensor.channel.unit.startswith("ppm") else " % ",
+            unit_label(sensor),
             "1   " if "status-word" in self.faults else "    ",
             "  " if sensor.is_lit else "F ",
             "C" if "calibrating" in self.faults else " ",
