@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from ventlog.assessment.facts import Facts
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.determinations.job_data import JobData
-from ventlog.determinations.outcome import Worked
+from ventlog.determinations.outcome import Worked, with_unit
 from ventlog.determinations.working import read, work
 from ventlog.equations.arithmetic import settled
 from ventlog.errors import InputError
@@ -80,3 +81,23 @@ def keep(data: JobData, worked: Worked, reason: str = "") -> list[Record]:
                 replace(value, replaces=entered.id, reason=reason or f"Worked out in {worked.name}")
             )
     return data.job.append(*records)
+
+
+def name_in_job(file: Path, job: Path) -> str:
+    """With its folder unless it lies beside the job: north/flare.toml must not replace south/flare.toml."""
+    folder = file.absolute().parent.resolve()
+    return file.stem if folder == job.absolute().parent.resolve() else f"{folder.name}/{file.stem}"
+
+
+def what_was_kept(stored: list[Record]) -> list[str]:
+    said = []
+    for record in stored:
+        instead = ", in place of the earlier one" if record.replaces else ""
+        if isinstance(record, Determination):
+            said.append(f"Kept '{record.name}' for the report{instead}.")
+        elif isinstance(record, RunValue):
+            amount = with_unit(significant(record.value), record.unit)
+            said.append(
+                f"Entered {amount} as run {record.run}'s {record.quantity} at {record.site}{instead}."
+            )
+    return said or ["The job has this already."]

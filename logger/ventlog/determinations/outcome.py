@@ -30,6 +30,12 @@ class Condition(Criterion):
     def allows(self, value: float) -> bool:
         return meets(value, self.relation, self.limit)
 
+    @property
+    def established(self) -> bool | None:
+        """Whether it is met; None also where an error in its working casts doubt on the figure."""
+        errors = (f for step in self.figure.steps() for f in step.findings if f.severity == "error")
+        return None if any(errors) else self.passed
+
     def _shown(self) -> tuple[str, str]:
         """Value and limit, with enough digits that the value never seems to lie on the wrong side."""
         value = self.figure.value
