@@ -90,7 +90,7 @@ def _summary(interval: Interval, limit: Limit) -> str:
     standing = standing if any(met) else "misses the limit throughout"
     ends = f"{limit.show(interval.low)} to {limit.show(interval.high)} {limit.unit}"
     half_width = significant(math.hypot(*(part.half_width for part in interval.parts)), 2)
-    summary = f"For information, the 95 % interval is {ends} (±{half_width}), and {standing}."
+    summary = f"For information, the 95 % uncertainty interval is {ends} (±{half_width}), and {standing}."
     if interval.unstated:
         summary += f" It leaves out {count(len(interval.unstated), 'source')} with no stated accuracy."
     return summary

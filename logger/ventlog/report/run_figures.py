@@ -1,5 +1,6 @@
 """The figures of a run that both documents set side by side, and how they describe a figure."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -48,6 +49,18 @@ def source_of(figure: Figure) -> str:
     if isinstance(origin, MinuteAverage):
         return "the one-minute data"
     return f"record {origin.id}" if isinstance(origin, Record) else figure.citation or origin
+
+
+def input_symbols(figure: Figure) -> dict[Figure, str]:
+    """Inputs that share a symbol, as the runs of a mean do, are numbered."""
+    terms = list(dict.fromkeys(figure.inputs))
+    uses, so_far = Counter(term.symbol for term in terms), Counter[str]()
+    symbols = {}
+    for term in terms:
+        so_far[term.symbol] += 1
+        number = f"{',' if '_' in term.symbol else '_'}{so_far[term.symbol]}"
+        symbols[term] = term.symbol + (number if uses[term.symbol] > 1 else "")
+    return symbols
 
 
 def channel_average(run: RunResult, channel: str, unit: str) -> Figure:

@@ -13,8 +13,9 @@ from ventlog.report.pdf.blocks import WIDTH
 from ventlog.report.pdf.fonts import BOLD, REGULAR, shortened
 from ventlog.report.tones import INK, NAVY, RULE, SHADE
 
-_LEFT, _FOOT, _HEAD = 40, 12, 11  # room around the plot for its labels
+_LEFT, _FOOT, _HEAD = 40, 12, 12  # room around the plot for its labels
 _SIZE = 6.5
+_FEW_POINTS = 12  # so few, as of a gauge read by hand, that each is marked
 BAND_COLOURS = {"gas and purge": "#FBDC9C", "set aside": "#CDC7EA", "gap": "#F5B8B8"}
 
 
@@ -52,7 +53,7 @@ class _Plot(Flowable):
         canvas.rect(_LEFT, _FOOT, WIDTH - _LEFT, self.top - _FOOT)
         self.ink(INK["plain"])
         canvas.setFont(BOLD, 7.5)
-        canvas.drawString(_LEFT, self.top + 3, shortened(self.title, WIDTH - _LEFT, BOLD, 7.5))
+        canvas.drawString(_LEFT, self.top + 4, shortened(self.title, WIDTH - _LEFT, BOLD, 7.5))
         self.ink(INK["muted"])
         canvas.setFont(REGULAR, _SIZE)
         for tick in self.ticks:
@@ -76,7 +77,7 @@ class LimitChart(_Plot):
         pad = (max(values) - min(values)) * 0.04
         ends = [min(values) - pad, max(values) + pad]
         ends = [ends[0], min(ends[1], 100)] if limit.unit == "%" else [max(ends[0], 0), ends[1]]
-        super().__init__(f"{limit.subject} by run, {limit.unit}{hollow}", ends, 135)
+        super().__init__(f"{limit.subject} by run, {limit.unit}{hollow}", ends, 150)
         self._dots, self._mean, self._limit = dots, mean, limit
         self.spaceAfter = 9
 
@@ -151,9 +152,8 @@ class TrendChart(_Plot):
         canvas.setLineJoin(1)
         for piece in self._pieces:
             first, *rest = ((axis.x(time_ms), self.y(value)) for time_ms, value in piece)
-            if not rest:
-                canvas.circle(*first, 0.9, stroke=0, fill=1)
-                continue
+            for point in (first, *rest) if len(piece) <= _FEW_POINTS else ():
+                canvas.circle(*point, 1, stroke=0, fill=1)
             path = canvas.beginPath()
             path.moveTo(*first)
             for point in rest:

@@ -12,12 +12,12 @@ from ventlog.assessment.uncertainty import uncertainty_of
 from ventlog.assessment.verdict import TestResult
 from ventlog.clock import to_datetime
 from ventlog.report.contents import Report
-from ventlog.report.pdf.blocks import banner, bullets, note, paragraph, subheading
+from ventlog.report.pdf.blocks import banner, bullets, note, paragraph, style, subheading
 from ventlog.report.pdf.charts import Dot, LimitChart
 from ventlog.report.pdf.tables import Cell, strong, table
 from ventlog.report.run_figures import OTHER_UNITS, run_by_run, shown_unit
 from ventlog.report.series import statistics
-from ventlog.report.tones import Toned, outcome
+from ventlog.report.tones import INK, Toned, outcome
 from ventlog.store.records import Exclusion
 from ventlog.text import count, listed, significant
 
@@ -27,6 +27,14 @@ FigureRow = tuple[tuple[str, str], dict[str, Figure]]  # label and unit, and the
 
 def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
     limit, margin = result.limit, uncertainty_of(report.assessment)
+    test = result.test
+    subject = (
+        report.facility,
+        report.plan.report.unit,
+        report.dates,
+        f"40 CFR {test.rule}, Method {test.method}",
+    )
+    yield paragraph("  ·  ".join(filter(None, subject)), style(9, INK["muted"], spaceAfter=8))
     yield banner(outcome(result.verdict), result.summary)
     yield paragraph(_in_plain_words(result))
     if result.runs:

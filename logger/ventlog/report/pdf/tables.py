@@ -28,7 +28,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], *, size: float 
     body = [[_toned(cell) for cell in row] for row in rows]
     heading = [Toned(drawable(title), "strong") for title in header]
     columns = [[row[at] for row in body] for at in range(len(header))]
-    widths = _widths([_needs(title, column, size) for title, column in zip(heading, columns, strict=True)])
+    needs = [_needs(title, column, size) for title, column in zip(heading, columns, strict=True)]
+    widths = _widths(needs)
+    rooms = [each - 2 * _PAD for each in widths]
     commands: list[Any] = [
         ("BACKGROUND", (0, 0), (-1, 0), HexColor(NAVY)),
         ("TEXTCOLOR", (0, 0), (-1, 0), white),
@@ -37,13 +39,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], *, size: float 
     for at, column in enumerate(columns):
         if at and any(cell.text for cell in column) and all(_NUMBER.fullmatch(cell.text) for cell in column):
             commands.append(("ALIGN", (at, 0), (at, -1), "RIGHT"))
-    return _grid([heading, *body], widths, size, commands, repeated=1)
+            if at + 1 < len(columns):  # stand clear of any text in the next column
+                inset = max(0, min(10, widths[at] - needs[at]))
+                commands.append(("RIGHTPADDING", (at, 0), (at, -1), _PAD + inset))
+                rooms[at] -= inset
+    return _grid([heading, *body], widths, rooms, size, commands, repeated=1)
 
 
 def pairs(rows: Iterable[tuple[str, Cell]]) -> Flowable:
     """Labels down the left, and what they say beside them."""
     body = [[Toned(drawable(label), "muted"), _toned(cell)] for label, cell in rows]
-    return _grid(body, [150, WIDTH - 150], 9, [], repeated=0)
+    widths = [150, WIDTH - 150]
+    return _grid(body, widths, [each - 2 * _PAD for each in widths], 9, [], repeated=0)
 
 
 def _toned(cell: Cell) -> Toned:
@@ -81,7 +88,12 @@ def _lines(cell: Toned, room: float, size: float) -> list[str]:
 
 
 def _grid(
-    rows: list[list[Toned]], widths: list[float], size: float, more: list[Any], repeated: int
+    rows: list[list[Toned]],
+    widths: list[float],
+    rooms: list[float],
+    size: float,
+    more: list[Any],
+    repeated: int,
 ) -> Flowable:
     leading, pad = size * 1.22, 2.5 if size > 7 else 0.7
     commands: list[Any] = [
@@ -94,7 +106,7 @@ def _grid(
     texts: list[list[str]] = []
     heights = []
     for number, row in enumerate(rows):
-        lines = [_lines(cell, room - 2 * _PAD, size) for cell, room in zip(row, widths, strict=True)]
+        lines = [_lines(cell, room, size) for cell, room in zip(row, rooms, strict=True)]
         first = len(texts)
         for start in range(0, max(map(len, lines)), _MOST_LINES):
             parts = [cell[start : start + _MOST_LINES] for cell in lines]

@@ -1,6 +1,5 @@
 """A strip chart of each channel through each run, with gas injections and gaps marked."""
 
-import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -22,7 +21,7 @@ _MOST_LABELS = 10
 # Each divides a minute or is whole minutes, so that one-minute data falls evenly into them.
 _POINT_WIDTHS_MS = [s * SECOND_MS for s in (1, 5, 20, 30, 60, 120, 300, 900, 1800, 3600, 3 * 3600, 12 * 3600)]
 _LABEL_STEPS_MS = [m * MINUTE_MS for m in (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)]
-_SHORTEST_GAP_MS = 30 * SECOND_MS
+_SHORTEST_GAP_MS = 45 * SECOND_MS
 _LARGEST = 1e100  # beyond any instrument, and well short of overflowing an axis
 
 Points = list[tuple[int, float]]
@@ -84,7 +83,8 @@ def split_at_gaps(
     if not points:
         return [], [run]
     steps = [later[0] - earlier[0] for earlier, later in pairwise(points)]
-    usual_ms = statistics.median_low(steps) if steps else run[1] - run[0]
+    # The upper quartile, since an even pace falls unevenly into bins.
+    usual_ms = sorted(steps)[(len(steps) - 1) * 3 // 4] if steps else run[1] - run[0]
     longest_ms = max(1.5 * usual_ms, _SHORTEST_GAP_MS)
     pieces = [[points[0]]]
     for step_ms, point in zip(steps, points[1:], strict=True):

@@ -12,7 +12,7 @@ from ventlog.assessment.runs import RunResult
 from ventlog.assessment.verdict import TestResult
 from ventlog.report.pdf.blocks import WIDTH, literal, paragraph, style, subheading
 from ventlog.report.pdf.fonts import REGULAR
-from ventlog.report.run_figures import shown_unit, source_of
+from ventlog.report.run_figures import input_symbols, shown_unit, source_of
 from ventlog.report.tones import INK, RULE
 from ventlog.text import significant
 
@@ -29,8 +29,8 @@ def _number(value: float | None) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _symbol(figure: Figure) -> str:
-    stem, _, subscript = figure.symbol.partition("_")
+def _symbol(symbol: str) -> str:
+    stem, _, subscript = symbol.partition("_")
     return literal(stem) + (f'<sub rise="2" size="6.5">{literal(subscript)}</sub>' if subscript else "")
 
 
@@ -42,14 +42,15 @@ def _equation(figure: Figure) -> str:
     """Symbols, then numbers, then the result, as markup."""
     result = f"<b>{_number(figure.value)}</b> {literal(shown_unit(figure.unit))}"
     if figure.equation is None:
-        return f"{_symbol(figure)} = {result}"
+        return f"{_symbol(figure.symbol)} = {result}"
     # The terms go in last, so that a user's name is not mistaken for part of the equation.
     written = figure.written(lambda term: f"@{figure.inputs.index(term)}@")
     written = re.sub(r"([\d.]+)E([-+]?\d+)", r"\1×10<super>\2</super>", escape(written)).replace("*", "×")
     written = re.sub(r"[A-Z]{2,}(?=\()", lambda name: name[0].lower(), written).replace("-", "−")
-    symbols = re.sub(r"@(\d+)@", lambda at: _symbol(figure.inputs[int(at[1])]), written)
+    names = input_symbols(figure)
+    symbols = re.sub(r"@(\d+)@", lambda at: _symbol(names[figure.inputs[int(at[1])]]), written)
     numbers = re.sub(r"@(\d+)@", lambda at: _operand(figure.inputs[int(at[1])]), written)
-    return f"{_symbol(figure)} = {symbols}<br/>= {numbers} = {result}"
+    return f"{_symbol(figure.symbol)} = {symbols}<br/>= {numbers} = {result}"
 
 
 def worked(steps: Iterable[Figure]) -> Iterator[Flowable]:
@@ -66,7 +67,7 @@ def worked(steps: Iterable[Figure]) -> Iterator[Flowable]:
     if rows:
         yield LongTable(
             rows,
-            [140, WIDTH - 250, 110],
+            [135, WIDTH - 235, 100],
             style=[
                 ("FONTNAME", (0, 0), (-1, -1), REGULAR),
                 ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -75,7 +76,7 @@ def worked(steps: Iterable[Figure]) -> Iterator[Flowable]:
                 ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
                 ("LINEBELOW", (0, 0), (-1, -1), 0.3, HexColor(RULE)),
             ],
-            splitInRow=1,
+            splitInRow=100,
             spaceAfter=7,
         )
 

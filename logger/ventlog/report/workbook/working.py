@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 
 from ventlog.assessment.figures import Criterion, Figure, MinuteAverage
-from ventlog.report.run_figures import source_of
+from ventlog.report.run_figures import input_symbols, source_of
 from ventlog.report.workbook.sheets import MISSING, Formula, Ref, Sheet, Value
 from ventlog.store.records import LabResult, Record
 
@@ -51,7 +51,7 @@ class Working:
                 self.cell(term)
             is_input = isinstance(figure.origin, Record) or figure.origin in _SHARED_ORIGINS
             sheet = self._inputs if is_input and self._inputs else self.sheet
-            written = figure.written(lambda term: term.symbol)
+            written = figure.written(input_symbols(figure).__getitem__)
             row = figure.symbol, figure.label, self._value(figure), figure.unit, written, source_of(figure)
             self._cells[key] = sheet.add(*row)[_VALUE]
         return self._cells[key]
