@@ -25,7 +25,6 @@ _OWN_RECORD = "it is ventlog's own record of what happened."
 _PERMANENT: dict[type[r.Record], str] = {
     r.PlanVersion: "a plan is changed with: ventlog replan",
     r.Import: "it only says where data came from. Correct the records after it, or exclude the readings.",
-    r.Withdrawal: "to bring back what it withdrew, type that in again.",
     r.Event: _OWN_RECORD,
     r.InstrumentIdentity: _OWN_RECORD,
     r.StopRequest: _OWN_RECORD,
@@ -59,9 +58,12 @@ def correct(job: Job, record_id: int, changes: Mapping[str, str], reason: str) -
 
 
 def withdraw(job: Job, record_id: int, reason: str) -> list[r.Record]:
-    """Also withdraws what cannot stand without it, such as the end of a run. Returns the withdrawals."""
+    """Also withdraws what cannot stand without it, such as the end of a run. To withdraw a
+    withdrawal is to undo it. Returns the new records."""
     with turn_to_add(job, "records", typed=True) as facts:
         old = standing_record(facts, record_id)
+        if isinstance(old, r.Withdrawal):
+            return _store(job, facts, _restored(facts, old, reason), reason)
         going = [old, *_dependants(facts, old)]
         return _store(
             job, facts, [r.Withdrawal(replaces=gone.id, reason=reason.strip()) for gone in going], reason
@@ -78,11 +80,13 @@ def standing_record(facts: Facts, record_id: int) -> r.Record:
     latest = record
     for later in facts.all:
         latest = later if later.replaces == latest.id else latest
+    if latest is record:
+        return record
     if isinstance(latest, r.Withdrawal):
-        raise InputError(f"Record {record_id} was withdrawn by record {latest.id}.")
-    if latest is not record:
-        raise InputError(f"Record {record_id} was replaced by record {latest.id}. Correct that one.")
-    return record
+        raise InputError(
+            f"Record {record_id} was withdrawn by record {latest.id}. To undo that, withdraw {latest.id}."
+        )
+    raise InputError(f"Record {record_id} was replaced by record {latest.id}. Correct that one.")
 
 
 def _changed_fields(facts: Facts, old: r.Record, changes: Mapping[str, str], now_ms: int) -> dict[str, Any]:
@@ -133,6 +137,19 @@ def _dependants(facts: Facts, old: r.Record) -> list[r.Record]:
         pauses = (list(marks) for marks in TABLES["pauses"].rows(facts))
         return next((marks[1:] for marks in pauses if marks[0] is old), [])
     return _followers(facts, old)
+
+
+def _restored(facts: Facts, withdrawal: r.Withdrawal, reason: str) -> list[r.Record]:
+    before = Facts([record for record in facts.all if record.id < withdrawal.id])
+    [gone] = (record for record in before.all if record.id == withdrawal.replaces)
+    standing = {
+        w.replaces: w.id for w in facts.all if isinstance(w, r.Withdrawal) and w.id not in facts.replaced
+    }
+    return [
+        replace(_successor(record, {}, reason), replaces=standing[record.id])
+        for record in (gone, *_dependants(before, gone))
+        if record.id in standing
+    ]
 
 
 def _store(job: Job, facts: Facts, new: Sequence[r.Record], reason: str) -> list[r.Record]:

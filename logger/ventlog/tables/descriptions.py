@@ -14,7 +14,7 @@ _BOOKKEEPING = {field.name for field in dataclasses.fields(r.Record)}
 _SAMPLE = "sample {sample} (run {run}, {site})"
 # A stretch in square brackets is left out where its field is empty.
 _SENTENCES: dict[type[r.Record], str] = {
-    r.Withdrawal: "Record {replaces} withdrawn",
+    r.Withdrawal: "Withdrawal of record {replaces}",
     r.PlanVersion: "Plan[, in force from {effective_ms}]",
     r.GasOn: "{channel} put on {cylinder} for {check}, {level} gas, at {time_ms}",
     r.GasOff: "{channel} back on the sample at {time_ms}",
@@ -37,7 +37,7 @@ _SENTENCES: dict[type[r.Record], str] = {
     r.Note: "Note at {time_ms}: {text}",
     r.Determination: "Determination {name}",
     r.Attachment: "Attachment {name}, {size_bytes} bytes[: {description}]",
-    r.Import: "Added {rows} to {table}[ from {file}]",
+    r.Import: "Entry of {table}[ from {file}]: {rows} added",
     r.InstrumentIdentity: "{instrument} identified itself at {time_ms}[: {details}]",
     r.Event: "{code}[ ({subject})] at {time_ms}: {message}",
     r.StopRequest: "Recorder asked to stop at {time_ms}",

@@ -16,12 +16,17 @@ from ventlog.tables.times import Times, joined, zone_in_label
 
 _WITH_UNIT = re.compile(r"(.+?)[\s_]*[(\[（]([^()\[\]]*)[)\]）]\s*")
 _STAMP_NAMES = ("time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date and time")
+_WORDS_LABEL = re.compile(r"[(\[]?(-*|smp|text|string|unitless)[)\]]?", re.IGNORECASE)
 _MOST_UNIT_ROWS = 3
 
 
 def _name_and_unit(heading: str) -> tuple[str, str]:
     match = _WITH_UNIT.fullmatch(heading)
     return (match[1], match[2]) if match else (heading, "")
+
+
+def _names_in(heading: str) -> tuple[str, str]:
+    return folded(heading), folded(_name_and_unit(heading)[0]).removesuffix(" time")
 
 
 def _mentions(heading: str, word: str) -> bool:
@@ -61,16 +66,18 @@ class Header:
         wanted = {folded(name) for name in (*names, *named)}
 
         def rank(grid: Grid, cells: list[str]) -> tuple[int, bool, bool]:
-            known = wanted & {folded(name) for cell in cells for name in (cell, _name_and_unit(cell)[0])}
-            dated = len(cells) > 1 and any(_mentions(cell, "time") for cell in cells)
-            return (
-                2 * len(known - {"time"}) + (dated or "time" in known),
-                grid.separator != " ",
-                folded(grid.sheet) == folded(table),
+            known = wanted & {name for cell in cells for name in _names_in(cell)}
+            dated = "time" in known or (
+                "time" in wanted
+                and sum(map(bool, cells)) > 1
+                and any(_mentions(cell, "(time|date)") for cell in cells)
             )
+            score = 2 * len(known - {"time"}) + 3 * dated
+            return score, grid.separator != " ", folded(grid.sheet) == folded(table)
 
         ranked = [(rank(grid, cells), grid, line, cells) for grid in grids for line, cells in grid.top()]
-        best = max(ranked, key=lambda entry: entry[0], default=None)
+        # A title can mention the same names, but among more words.
+        best = max(ranked, key=lambda entry: (entry[0], -sum(map(bool, entry[3]))), default=None)
         if best is None or not best[0][0]:
             label = grids[0].label
             raise InputError(
@@ -133,18 +140,21 @@ class Header:
         free = [(index, heading) for index, heading in enumerate(self.headings) if index not in taken]
         times = [index for index, heading in free if _mentions(heading, "time")]
         dates = [index for index, heading in free if _mentions(heading, "date") and index not in times]
+        in_utc = [index for index in times if zone_in_label(self.headings[index]) in ("utc", "gmt")]
+        if len(in_utc) == 1 and not dates:  # beside a local time, whose zone the file does not give
+            return TimeColumn(*in_utc)
         if len(times) > 1 or len(dates) > 1:
             choices = ", ".join(shown(self.headings[index]) for index in sorted(times + dates))
             raise self.error(f"the time could be in any of {choices}. Name it with --time HEADER.")
         return TimeColumn(*times, *dates) if times or dates else None
 
     def set_aside_unit_rows(self, figures: Collection[int], words: Collection[int]) -> None:
-        """Such a row has no figure in a column of numbers or times, and nothing in a column of words."""
+        """Such a row has no figure in a column of numbers or times, and no name in a column of words."""
         for line, cells in islice(self._filled_rows(), _MOST_UNIT_ROWS):
             cells = cells + [""] * len(self.headings)
             if any(looks_numeric(cells[i]) or re.search(r"\d:\d\d:|\d \d\d?:\d", cells[i]) for i in figures):
                 return
-            if any(cells[index].strip(" -") for index in words):
+            if not all(_WORDS_LABEL.fullmatch(trimmed(cells[index])) for index in words):
                 return
             self._unit_rows.append((line, cells))
 
@@ -204,10 +214,13 @@ class Header:
 
     def notes(self, used: Collection[int]) -> list[str]:
         notes = list(self.grid.notes)
+        if self.line > 1:
+            notes.append(f"The header is {self.grid.line_word} {self.line}; what is above it was left out.")
         if unused := [
             one_line(heading) for i, heading in enumerate(self.headings) if heading and i not in used
         ]:
-            notes.append(f"Columns left out: {', '.join(unused[:12])}{', ...' if len(unused) > 12 else ''}.")
+            more = f" and {len(unused) - 12} more" if len(unused) > 12 else ""
+            notes.append(f"Columns left out: {', '.join(unused[:12])}{more}.")
         notes += [
             f"{self.grid.line_word.title()} {line} was taken for units or labels."
             for line, _ in self._unit_rows

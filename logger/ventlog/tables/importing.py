@@ -52,7 +52,7 @@ def _import_records(
             raise source.placed(error) from None
         if merged.records and not options.dry_run:
             job.append(Import(table.name, file.name, file.sha256, merged.new_rows), *merged.records)
-    notes = source.notes
+    notes = [*_seen_before(facts, table.name, file, merged.new_rows), *source.notes]
     if merged.corrected_rows:
         notes.append(f"The job's later corrections of {count(merged.corrected_rows, 'row')} still stand.")
     what = f"{count(merged.new_rows, 'row')} of {table.name}"
@@ -76,7 +76,9 @@ def _import_readings(job: Job, file: TableFile, options: ImportOptions, progress
                 raise source.placed(error) from None
     headline = _headline(file, options, count(new.count, "reading"), new.count, rows.counts.total())
     notes = _reading_notes(facts, rows, new) if new.count else ()
-    return Summary(new.count, headline, (*notes, *source.notes))
+    return Summary(
+        new.count, headline, (*notes, *_seen_before(facts, READINGS, file, new.count), *source.notes)
+    )
 
 
 def _headline(file: TableFile, options: ImportOptions, what: str, added: int, total: int) -> str:
@@ -87,6 +89,15 @@ def _headline(file: TableFile, options: ImportOptions, what: str, added: int, to
         return f"Added nothing: the job already has everything in {name}."
     known = f"; the job already had {total - added:,} more" if total > added else ""
     return f"{'Would add' if options.dry_run else 'Added'} {what} from {name}{known}."
+
+
+def _seen_before(facts: Facts, table: str, file: TableFile, added: int) -> list[str]:
+    earlier = [entry.id for entry in facts.of(Import) if (entry.table, entry.sha256) == (table, file.sha256)]
+    return (
+        [f"This file was imported before, with other options; that still stands (record {earlier[0]})."]
+        if earlier and added
+        else []
+    )
 
 
 def _reading_notes(facts: Facts, rows: SortedRows, new: NewReadings) -> Iterator[str]:

@@ -76,7 +76,7 @@ class Name(Kind):
     """Of a run or a sample."""
 
     def read(self, column: str, row: Row) -> str:
-        name = unicodedata.normalize("NFC", trimmed(unguarded(row.cells[column])))
+        name = unicodedata.normalize("NFKC", trimmed(unguarded(row.cells[column])))
         if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
             raise ValueError(f"{shown(name)} holds a line break or a control character. Remove it.")
         if column == "run" and _WHOLE_NUMBER.fullmatch(name):  # a spreadsheet's way to write run 1

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from ventlog.assessment.facts import Facts
 from ventlog.plan import Plan
 from ventlog.store.records import Record
-from ventlog.tables.cells import trimmed
+from ventlog.tables.cells import shown, trimmed
 from ventlog.tables.kinds import Context, Kind, Row, Time
+from ventlog.tables.numbers import is_missing
 
 
 class RowError(Exception):
@@ -95,7 +96,8 @@ class Table:
     def read(self, context: Context, line: int, cells: Mapping[str, str]) -> Row:
         row = Row(context, line, cells, context.facts.plan)
         for column, kind in self._times_first:
-            if not trimmed(cells.get(column, "")):
+            cell = cells.get(column, "")
+            if not trimmed(cell) or (not kind.is_text and is_missing(cell)):
                 continue
             try:
                 value = kind.read(column, row)
@@ -160,4 +162,9 @@ def plain_table(
 def require(row: Row, columns: Iterable[str]) -> None:
     for column in columns:
         if column not in row.values:
-            raise RowError(row.line, column, "this may not be empty.")
+            cell = trimmed(row.cells.get(column, ""))
+            raise RowError(
+                row.line,
+                column,
+                f"{shown(cell)} gives no value, and one is needed." if cell else "this may not be empty.",
+            )

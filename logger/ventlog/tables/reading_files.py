@@ -83,7 +83,7 @@ class ReadingFile:
                 if channel in columns:
                     raise header.error(f"two columns are headed '{channel}'. Rename or remove one.")
                 columns[channel] = index
-        return columns
+        return {name: columns[name] for name in self._channels if name in columns}
 
     def _check_no_strays(self) -> None:
         """A column of numbers that is no channel is most often a misspelt one."""

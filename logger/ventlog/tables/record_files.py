@@ -23,11 +23,11 @@ class RecordFile:
         self._check_none_missing()
         numbers = {c: i for c, i in self._plain.items() if isinstance(table.columns[c], Number)}
         figures = [*numbers.values(), *(i for column in self._times.values() for i in column.indexes)]
-        if figures:
-            header.set_aside_unit_rows(figures, [i for c, i in self._plain.items() if c not in numbers])
+        header.set_aside_unit_rows(figures, [i for c, i in self._plain.items() if c not in numbers])
         for column, index in numbers.items():
             header.check_unit(index, table.columns[column].unit)
-        times = list(self._times.values())
+        days = (i for c, i in self._plain.items() if not table.columns[c].is_text and c not in numbers)
+        times = [*self._times.values(), *map(TimeColumn, days)]
         self._context = Context(
             facts,
             *header.notation(times, list(numbers.values()), facts.plan.zone, options),
@@ -79,7 +79,7 @@ class RecordFile:
         time = self._times.get(error.column)
         index = time.index if time else self._plain.get(error.column)
         if index is None and error.column:
-            return self._header.error(f"this row needs a column headed '{error.column}': {error}", error.line)
+            return self._header.error(f"this row needs a column headed '{error.column}'.", error.line)
         return self._header.error(str(error), error.line, index)
 
     @property

@@ -1,5 +1,6 @@
 """Comparing the unit that a file states with the one that is expected."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -13,7 +14,14 @@ _WITH_BASIS = {
     "dscm/min": ("scm/min", "dry"),
 }
 _KNOWN = {*(unit for names in units.CHANNEL_UNITS.values() for unit in names), *_WITH_BASIS}
-_SPELLINGS = {"μmol/mol": "ppmv", "nmol/mol": "ppbv", "l/min": "lpm", "celsius": "C", "fahrenheit": "F"}
+_SPELLINGS = {
+    "μmol/mol": "ppmv",
+    "umol/mol": "ppmv",
+    "nmol/mol": "ppbv",
+    "l/min": "lpm",
+    "celsius": "C",
+    "fahrenheit": "F",
+}
 _LOOSELY_USED = {"lpm", "slpm"}  # mass flow meters often label standard litres as LPM
 
 
@@ -21,6 +29,7 @@ _LOOSELY_USED = {"lpm", "slpm"}  # mass flow meters often label standard litres 
 def _recognized(text: str) -> tuple[str, str | None] | None:
     """The unit, and the basis if its name gives one."""
     plain = unicodedata.normalize("NFKC", text.replace("º", "°")).strip(" ()[]")
+    plain = re.sub(r"[ _·]([a-z]+)\^?[-−]1$", r"/\1", plain)  # µmol mol⁻¹
     try:
         unit = units.known_unit(_SPELLINGS.get(plain.casefold(), plain), _KNOWN)
     except ValueError:

@@ -157,12 +157,12 @@ class Times:
                     year + 2000 if year < 70 else year + 1900 if year < 100 else year, month, day
                 )
             except ValueError:
-                order = (
-                    f" when read {self._order.replace('-', ' ')}"
-                    if _YEAR_LAST.match(text) and self._order
-                    else ""
-                )
-                raise ValueError(f"{shown(text)} is not a date{order}.") from None
+                if _YEAR_LAST.match(text) and self._order:
+                    raise ValueError(
+                        f"{shown(text)} is not a date when read {self._order.replace('-', ' ')}. "
+                        "A file has one order throughout: its dates show it, or --date-order names it."
+                    ) from None
+                raise ValueError(f"{shown(text)} is not a date.") from None
             if not 1970 < found.year < 2200:
                 raise ValueError(f"{shown(text)} is in the year {found.year}.")
             self._dates[text] = found
