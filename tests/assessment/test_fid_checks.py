@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.plan.support import cylinder, fid_cylinders
+from tests.plan.support import OXYGEN, cylinder, fid_cylinders
 from ventlog.store import records as r
 
 FID = "outlet_thc"
@@ -284,6 +284,14 @@ class TestChangedPlan:
         results = day.results()
         assert results.valid == [False, True]
         assert "range-changed" not in results.warnings
+
+    def test_an_analyzer_that_was_never_used_can_be_dropped(self, new_day):
+        day = new_day(OXYGEN)
+        day.calibrate(-10, but=["o2"])
+        day.run("1", 0, o2=None)
+        day.replan({"channels.o2": None}, at=61)
+        day.close(62)
+        assert day.results().valid == [True]
 
     def test_a_new_range_needs_a_new_calibration(self, runs):
         day = bracket(runs(2))

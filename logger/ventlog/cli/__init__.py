@@ -17,6 +17,7 @@ from ventlog.errors import VentlogError
 _COMMANDS = {
     "demo": "demo",
     "init": "init",
+    "setup": "setup",
     "ports": "ports",
     "drivers": "drivers",
     "probe": "probe",

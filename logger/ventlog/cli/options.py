@@ -1,5 +1,7 @@
 """Arguments that several commands share."""
 
+import sys
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -16,3 +18,21 @@ Author = Annotated[
 Reason = Annotated[
     str, typer.Option(metavar="TEXT", help="Why; it goes into the report.", show_default=False)
 ]
+
+
+class Theme(StrEnum):
+    dark = "dark"
+    sunlight = "sunlight"
+
+
+ThemeOption = Annotated[Theme, typer.Option("--theme", envvar="VENTLOG_THEME", help="The console's colours.")]
+Plain = Annotated[
+    bool,
+    typer.Option(
+        "--plain", envvar="VENTLOG_PLAIN", help="Draw with plain characters, for the old Windows console."
+    ),
+]
+
+
+def has_terminal() -> bool:
+    return all(stream is not None and stream.isatty() for stream in (sys.stdin, sys.stdout))

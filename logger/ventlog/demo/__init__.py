@@ -1,1 +1,1 @@
-"""Whole jobs on simulated instruments."""
+"""Whole jobs on simulated instruments and a faster clock, through the real drivers, recorder and store."""

@@ -50,6 +50,8 @@ def _syntax_hint(text: str, message: str) -> str:
     line = text.split("\n")[int(at[1]) - 1]
     if re.search("[“”‘’]", line):
         hint = 'Use straight quotes ("), not curly ones.'
+    elif line.startswith("```"):
+        hint = "Remove the lines of backquotes that came with the pasted text."
     elif "\\" in line:
         hint = "Put a Windows path in single quotes: 'E:\\mirror'."
     elif re.search("[\u00a0\u200b\ufeff]", line):

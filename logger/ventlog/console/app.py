@@ -1,0 +1,76 @@
+"""The Textual application, and which pages a job gets."""
+
+from collections.abc import Sequence
+from typing import ClassVar, TypeVar
+
+from textual.app import App
+from textual.filter import LineFilter
+
+from ventlog.console import determinations
+from ventlog.console.frame import Companion, Frame
+from ventlog.console.page import Kit, Page
+from ventlog.console.pages.gas import GasPage
+from ventlog.console.pages.lines import LinesPage
+from ventlog.console.pages.live import LivePage
+from ventlog.console.pages.log import LogPage
+from ventlog.console.pages.runs import RunsPage
+from ventlog.console.pages.samples import SamplesPage
+from ventlog.console.themes import THEMES, PlainCharacters
+from ventlog.fieldwork.desk import Desk
+from ventlog.fieldwork.guidance import advise
+from ventlog.fieldwork.guide import Guide
+from ventlog.fieldwork.stack_checks import StackChecks
+from ventlog.plan import Plan
+
+T = TypeVar("T")
+
+
+def kit_for(plan: Plan) -> Kit:
+    if plan.survey:
+        from ventlog.console import survey
+
+        return survey.kit()
+    of_test: tuple[type[Page], ...] = (RunsPage, SamplesPage) if plan.test else ()
+    pages = LivePage, GasPage, *of_test, LogPage, LinesPage, *determinations.pages(plan)
+    return Kit(Guide(StackChecks(), advise), pages)
+
+
+class FieldApp(App[T]):
+    """The look that the console and the set-up form share."""
+
+    CSS_PATH = "console.tcss"
+    TITLE = "ventlog"
+    ENABLE_COMMAND_PALETTE = False
+    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "narrow"), (120, "wide")]
+    VERTICAL_BREAKPOINTS: ClassVar = [(0, "short"), (36, "tall")]
+
+    def __init__(self, theme: str = "dark", plain: bool = False) -> None:
+        super().__init__()
+        self._plain = [PlainCharacters()] if plain else []
+        self.set_class(plain, "plain")
+        self.animation_level = "none"
+        for known in THEMES.values():
+            self.register_theme(known)
+        self.theme = theme
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._plain]
+
+
+class ConsoleApp(FieldApp[None]):
+    def __init__(
+        self,
+        desk: Desk,
+        kit: Kit | None = None,
+        companion: Companion | None = None,
+        theme: str = "dark",
+        plain: bool = False,
+    ) -> None:
+        super().__init__(theme, plain)
+        self._opening = desk, kit, companion
+
+    def get_default_screen(self) -> Frame:
+        desk, kit, companion = self._opening
+        scene = desk.look()
+        self.frame = Frame(desk, kit or kit_for(scene.plan), scene, companion)
+        return self.frame

@@ -1,0 +1,111 @@
+"""Errands that can be run from any page."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from ventlog.console.dialogs import Field, Reader
+from ventlog.console.page import Page
+from ventlog.errors import InputError
+from ventlog.store.records import Note
+
+
+def write_note(page: Page) -> None:
+    time_ms = page.scene.now_ms  # when it happened, however long the typing takes
+
+    def submit(values: Mapping[str, str]) -> None:
+        if not values["text"]:
+            raise InputError("The note is empty.")
+        page.desk.do(lambda _: [Note(time_ms, values["text"])])
+
+    page.ask("Note for the log", [Field("text", "Note")], submit, done="Noted.")
+
+
+def make_report(page: Page) -> None:
+    def write() -> Path:
+        from ventlog.report import write_report  # slow to import, and most sittings never need it
+
+        return write_report(page.desk.job, page.desk.report_folder)
+
+    def written(pdf: Path) -> None:
+        page.app.clear_notifications()
+        text = f"{pdf.resolve()}\n\nThe workbook, the raw data and a copy of the job are in the same folder."
+        page.app.push_screen(Reader("The report is ready", text))
+
+    page.tell("Making the report...")
+    page.work(write, written)
+
+
+def start_recorder(page: Page) -> None:
+    page.tell("Starting the recorder...")
+    page.work(page.desk.recording.start, lambda _: page.tell("The recorder is running."))
+
+
+def _stop_recorder(page: Page) -> None:
+    run = page.scene.facts.open_run
+    reasons = ["No readings will be kept until it is started again."]
+    reasons += [f"Run {run.name} is under way, and will have a gap."] if run else []
+    page.confirm("Stop the recorder?", reasons, lambda: page.work(page.desk.recording.stop))
+
+
+def _typed_path(text: str) -> Path:
+    """Windows puts quotes round a copied path."""
+    if not text.strip('"'):
+        raise InputError("Type the file's path.")
+    return Path(text.strip('"')).expanduser()
+
+
+def import_table(page: Page, table: str = "") -> None:
+    from ventlog import tables
+
+    page.ask(
+        "Import a table",
+        [
+            Field("table", "Table", table, tables.table_names()),
+            Field("file", "File", hint="CSV, text or XLSX"),
+        ],
+        lambda values: tables.import_file(page.desk.job, values["table"], _typed_path(values["file"])),
+        "All of the file is added, or none of it.",
+        done="Imported.",
+    )
+
+
+def _attach(page: Page) -> None:
+    def submit(values: Mapping[str, str]) -> None:
+        path = _typed_path(values["file"])
+        page.desk.job.attach(path.name, path.read_bytes(), values["description"])
+
+    fields = [Field("file", "File"), Field("description", "What it is", hint="Certificate of CC-1001")]
+    page.ask("Attach a file", fields, submit, "It is kept in the job, and copied beside the report.")
+
+
+def change_plan(page: Page) -> None:
+    from ventlog.console.setup.changing import change_plan
+
+    change_plan(page)
+
+
+def _switch_theme(page: Page) -> None:
+    page.app.theme = "dark" if page.app.theme == "sunlight" else "sunlight"
+
+
+def show(page: Page) -> None:
+    errands: dict[str, Callable[[Page], None]] = {
+        "Switch to the dark theme"
+        if page.app.theme == "sunlight"
+        else "Switch to the sunlight theme": _switch_theme,
+        "Change the plan: instruments, channels, cylinders": change_plan,
+        "Import a table": import_table,
+        "Attach a certificate or lab report": _attach,
+    }
+    if page.scene.recorder.running:
+        errands["Stop the recorder"] = _stop_recorder
+    elif page.scene.plan.instruments:
+        errands["Start the recorder"] = start_recorder
+    page.choose("Menu", list(errands), lambda index: list(errands.values())[index](page))
+
+
+STEPS: dict[str, Callable[[Page], None]] = {
+    "recorder": start_recorder,
+    "report": make_report,
+    "plan": change_plan,
+}

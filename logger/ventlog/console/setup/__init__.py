@@ -1,0 +1,1 @@
+"""Building and changing a plan without an editor."""

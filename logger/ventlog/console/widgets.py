@@ -1,0 +1,93 @@
+"""Small widgets that the pages share. None of them reads markup, so users' text stays text."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widgets import DataTable, Digits, Static
+
+from ventlog.text import printable
+
+Cell = str | Text
+
+
+class Words(Static):
+    """Text that is only redrawn when it changes."""
+
+    def __init__(self, text: Cell = "", *, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(text, id=id, classes=classes, markup=False)
+        self._shown: tuple[Cell, object] = (text, None)
+
+    @property
+    def text(self) -> str:
+        return str(self._shown[0])
+
+    def say(self, text: Cell) -> None:
+        if (shown := (text, getattr(text, "style", None))) != self._shown:
+            self._shown = shown
+            self.update(text)
+
+
+class Rows(DataTable[Text]):
+    """A table that keeps its cursor while its rows change. A heading that starts with > is set right."""
+
+    def __init__(self, *headings: str, id: str | None = None) -> None:
+        super().__init__(id=id, cursor_type="row")
+        self._right = [heading.startswith(">") for heading in headings]
+        self._headings = [heading.removeprefix(">") for heading in headings]
+        self.shown: dict[str, list[Text]] = {}
+
+    @property
+    def key(self) -> str | None:
+        """Of the row under the cursor."""
+        keys = list(self.shown)
+        return keys[self.cursor_row] if 0 <= self.cursor_row < len(keys) else None
+
+    def select(self, key: str | None) -> None:
+        if key in self.shown:
+            self.move_cursor(row=list(self.shown).index(key))
+
+    def _cells(self, cells: Sequence[Cell]) -> list[Text]:
+        texts = [cell.copy() if isinstance(cell, Text) else Text(printable(cell)) for cell in cells]
+        for text, right in zip(texts, self._right, strict=True):
+            text.justify = "right" if right else "left"
+        return texts
+
+    def show(self, rows: Iterable[tuple[str, Sequence[Cell]]]) -> None:
+        """Each row is a key and its cells."""
+        new, old, key = {key: self._cells(cells) for key, cells in rows}, self.shown, self.key
+        if not self.columns:
+            self.add_columns(*self._cells(self._headings))
+        self.shown = new
+        if list(new) != list(old):
+            self.clear()
+            for name, cells in new.items():
+                self.add_row(*cells, key=name)
+            self.select(key)
+            return
+        for name, cells in new.items():
+            for column, cell, was in zip(self.columns.values(), cells, old[name], strict=True):
+                if cell != was or cell.style != was.style:
+                    self.update_cell(name, column.key, cell, update_width=len(cell) > column.content_width)
+
+
+class BigFigure(Vertical):
+    """A number that can be read from across the trailer, under its caption."""
+
+    def compose(self) -> ComposeResult:
+        yield Words(classes="caption")
+        yield Digits("-", classes="large")
+        yield Words("-", classes="small")
+
+    def show(self, caption: Cell, figure: str) -> None:
+        self.query_one(".caption", Words).say(caption)
+        self.query_one(".small", Words).say(figure)
+        digits = self.query_one(Digits)
+        self.set_class(3 * len(figure) > self.size.width > 0, "too-long")  # a cut-off number is a wrong one
+        if digits.value != figure:
+            digits.update(figure)
+
+
+def lines(parts: Iterable[Cell]) -> Text:
+    return Text("\n").join(part if isinstance(part, Text) else Text(printable(part)) for part in parts)

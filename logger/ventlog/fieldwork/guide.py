@@ -1,0 +1,27 @@
+"""One kind of field day: its checks, and its advice."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ventlog.fieldwork.desk import Desk
+from ventlog.fieldwork.hands_off import HandsOff
+from ventlog.fieldwork.procedure import Procedure
+from ventlog.fieldwork.scene import Advice, Scene
+
+
+class Guide:
+    def __init__(self, procedure: Procedure, advise: Callable[[Scene, Procedure], Advice]) -> None:
+        self.procedure = procedure
+        self.hands_off = HandsOff(procedure)
+        self._advise = advise
+
+    def advice(self, scene: Scene) -> Advice:
+        if scene.lacks_recorder:
+            return Advice("Start the recorder", "recorder")
+        advice = self.hands_off.adapt(scene, self._advise(scene, self.procedure))
+        return advice if advice.text.endswith(".") else replace(advice, text=f"{advice.text}.")
+
+    def tend(self, desk: Desk) -> None:
+        """Moves the hands-off checks along."""
+        if self.hands_off.channels:
+            desk.do(self.hands_off.next_records)
