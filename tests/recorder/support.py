@@ -4,13 +4,14 @@ import subprocess
 import sys
 import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
 import tomlkit
 
 from ventlog.clock import SteppedClock
 from ventlog.plan import parse_plan
-from ventlog.recorder import Recorder
+from ventlog.recorder import Recorder, recorder_status, stop_recorder
 from ventlog.store import Job
 from ventlog.store.records import Event, PlanVersion
 from ventlog_simulators import Rig
@@ -144,10 +145,30 @@ class Bench:
 
 
 @contextmanager
+def served(text):
+    """A rig in real time, and the plan with its ports."""
+    with Rig(tomllib.loads(text), any_ports=True) as rig:
+        yield rig, on_ports(text, rig)
+
+
+@contextmanager
 def live_job(folder, text):
-    """A rig in real time, and a job for it that nothing is recording yet."""
-    with (
-        Rig(tomllib.loads(text), any_ports=True) as rig,
-        Job.create(folder / "job.db", version(on_ports(text, rig))) as job,
-    ):
+    """Nothing is recording it yet."""
+    with served(text) as (rig, wired), Job.create(folder / "job.db", version(wired)) as job:
         yield rig, job
+
+
+@contextmanager
+def recording(job, clock=None):
+    def record():
+        with Job.open(job.path, clock=clock) as own, Recorder(own) as recorder:
+            recorder.run()
+
+    with ThreadPoolExecutor(1) as pool:
+        done = pool.submit(record)
+        try:
+            wait_for(lambda: done.done() or recorder_status(job.path).running)
+            yield
+        finally:
+            stop_recorder(job)
+            done.result()

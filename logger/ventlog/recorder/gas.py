@@ -172,7 +172,7 @@ class Gas:
                 bank.is_stuck |= is_stuck
 
     def _fail(self, instrument: str, fault: str, now_ms: int) -> None:
-        why = f"The valves of {instrument} could not be switched. {fault}"
+        why = f"The valves of {instrument} could not be switched: {fault.rstrip('.')}."
         marks = [flow.mark for flow in self._flows.values() if _on(instrument, flow.route)]
         for mark in marks:
             self._take_off(mark, now_ms, "valve-failed", why)

@@ -2,8 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from ventlog.clock import SECOND_MS
@@ -88,8 +87,10 @@ class Port:
         has_moved, self._stepped_ms = now_ms != self._stepped_ms, now_ms
         for instrument in self._instruments:
             if instrument.streams and not instrument.driver:
-                with self._recovering(instrument):
+                try:
                     self._connect(instrument)  # what it sent before this was heard by nobody
+                except Exception as error:
+                    self._recover(instrument, error, now_ms)
             elif has_moved if instrument.streams else instrument.due_ms <= now_ms:
                 self._take_turn(instrument, now_ms)
 
@@ -113,32 +114,25 @@ class Port:
                 self._switch(instrument, bank, wanted)
 
     def _switch(self, instrument: Instrument, bank: ValveBank, wanted: frozenset[str]) -> None:
-        perhaps_opened = CLOSED
-        with self._recovering(instrument):
-            try:
-                driver = instrument.driver or self._connect(instrument)
-                asked_ms, perhaps_opened = self._timeline.now_ms(), wanted
-                driver.set_valves(wanted, OPEN_FOR_S)
-            except Exception as error:
-                cause = f"{str(error).rstrip('.')}."
-                bank.failed(
-                    cause, self._timeline.now_ms(), CLOSED if isinstance(error, Refused) else perhaps_opened
-                )
-                if not isinstance(error, Refused):
-                    raise
-                self._keep_failure(instrument, self._timeline.now_ms(), cause)  # its readings are still good
-            else:
-                bank.switched(wanted, asked_ms)
-                purpose = " ".join([VALVES, *sorted(wanted)])
-                self._buffer.add_poll(Frame(asked_ms, instrument.name, *driver.link.take_traffic(), purpose))
-
-    @contextmanager
-    def _recovering(self, instrument: Instrument) -> Iterator[None]:
-        started_ms = self._timeline.now_ms()
+        purpose = " ".join([VALVES, *sorted(wanted)])
         try:
-            yield
+            driver = instrument.driver or self._connect(instrument)
         except Exception as error:
-            self._recover(instrument, error, started_ms)
+            bank.failed(str(error), self._timeline.now_ms())
+            self._recover(instrument, error, self._timeline.now_ms())
+            return
+        asked_ms = self._timeline.now_ms()
+        try:
+            driver.set_valves(wanted, OPEN_FOR_S)
+        except Exception as error:
+            self._keep(instrument, asked_ms, f"{purpose}; failed: {error}")
+            is_refusal = isinstance(error, Refused)  # nothing moved, and its readings are still good
+            bank.failed(str(error), self._timeline.now_ms(), CLOSED if is_refusal else wanted)
+            if not is_refusal:
+                self._recover(instrument, error, asked_ms)
+        else:
+            bank.switched(wanted, asked_ms)
+            self._keep(instrument, asked_ms, purpose)
 
     def _recover(self, instrument: Instrument, error: Exception, started_ms: int) -> None:
         if isinstance(error, PollError):
@@ -235,23 +229,23 @@ class Port:
             if (silent_ms := now_ms - instrument.tried_ms) < _SILENT_STREAM_POLLS * instrument.poll_ms:
                 return
             cause, stream_died = f"no frame for {silent_ms / SECOND_MS:.1f} s", True
-        self._keep_failure(instrument, now_ms, cause)
+        self._keep(instrument, now_ms, cause)
         instrument.is_silent, instrument.miss_took_ms = is_silent, now_ms - started_ms
         advice = "Check its power, cable, address and baud rate." if is_silent else ""
         instrument.missed(now_ms, f"{cause}. {advice}".strip(), for_good=stream_died)
 
     def _lose_link(self, instrument: Instrument, cause: str) -> None:
         now_ms = self._timeline.now_ms()
-        self._keep_failure(instrument, now_ms, cause)
+        self._keep(instrument, now_ms, cause)
         self._close()
         self._down_because = cause
         for each in self._instruments:
             each.miss_took_ms = 0
             each.missed(now_ms, cause, for_good=True)
 
-    def _keep_failure(self, instrument: Instrument, time_ms: int, cause: str) -> None:
+    def _keep(self, instrument: Instrument, time_ms: int, problem: str) -> None:
         sent, received = self._link.take_traffic() if self._link else (b"", b"")
-        self._buffer.add_poll(Frame(time_ms, instrument.name, sent, received, cause))
+        self._buffer.add_poll(Frame(time_ms, instrument.name, sent, received, problem))
 
     def _close(self) -> None:
         if self._link:

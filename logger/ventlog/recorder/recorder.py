@@ -22,7 +22,7 @@ from ventlog.recorder.mirror import Mirror
 from ventlog.recorder.port import Port
 from ventlog.recorder.status import Claim
 from ventlog.recorder.timeline import STEP_MS, Timeline
-from ventlog.recorder.wiring import wiring_by_port
+from ventlog.recorder.wiring import latest_plan, wiring_by_port
 from ventlog.recorder.writer import Writer
 from ventlog.store import ClockAnchor, Job
 from ventlog.store.records import Event, PlanVersion, Record, RunEnd, StopRequest
@@ -59,8 +59,8 @@ class Recorder:
         return self
 
     def _begin(self, history: Sequence[Record]) -> None:
+        plan = latest_plan(history)
         self._last_id = history[-1].id
-        plan = parse_plan(next(r for r in reversed(history) if isinstance(r, PlanVersion)).text)
         self._timeline = Timeline(self._job)
         self._journal = Journal(self._buffer, self._timeline, history)
         self._writer = Writer(self._job, self._buffer, self._journal)

@@ -74,7 +74,7 @@ class ValveBank:
 
     def _check_timer(self, now_ms: int) -> None:
         if self.wanted and self._opened_ms is not None and now_ms - self._opened_ms >= OPEN_FOR_S * SECOND_MS:
-            self._give_up(f"The recorder was held up for over {OPEN_FOR_S:g} s, so the valves timed out.")
+            self._give_up(f"the recorder was held up for over {OPEN_FOR_S:g} s, so they timed out")
 
     def _give_up(self, cause: str) -> None:
         self._fault, self.wanted, self._opened_ms = cause, CLOSED, None

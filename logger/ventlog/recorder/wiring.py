@@ -1,9 +1,12 @@
 """All that the plan says about how to record each instrument. A port is reopened when this changes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ventlog.plan import Plan
+from ventlog.errors import MachineError
+from ventlog.plan import Plan, parse_plan
 from ventlog.recorder.gas import valve_owners
+from ventlog.store.records import PlanVersion, Record
 from ventlog_drivers.base import Settings
 
 
@@ -21,6 +24,17 @@ class Wiring(NamedTuple):
     settings: Settings
     sources: tuple[Source, ...] = ()
     has_valves: bool = False
+
+
+def plans_in(records: Sequence[Record]) -> list[tuple[PlanVersion, Plan]]:
+    return [(record, parse_plan(record.text)) for record in records if isinstance(record, PlanVersion)]
+
+
+def latest_plan(records: Sequence[Record]) -> Plan:
+    for record in reversed(records):
+        if isinstance(record, PlanVersion):
+            return parse_plan(record.text)
+    raise MachineError("The job has lost its plan. Run 'ventlog verify' on it.")
 
 
 def wirings(plan: Plan) -> dict[str, Wiring]:

@@ -224,6 +224,11 @@ class Job:
         with self.connections.reading() as connection:
             yield from queries.frames(connection, start_ms, end_ms, instrument)
 
+    def frames_until(self, until_ms: int, most: int, instrument: str | None = None) -> list[Frame]:
+        """The last few with t <= until, oldest first."""
+        with self.connections.reading() as connection:
+            return queries.frames_until(connection, until_ms, most, instrument)
+
     def latest(self, channels: Iterable[str], now_ms: int, within_ms: int) -> dict[str, Reading]:
         """Each channel's newest reading with now - within <= t <= now."""
         with self.connections.reading() as connection:

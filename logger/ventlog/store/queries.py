@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ventlog.store.chain import FRAMES
 from ventlog.store.records import Frame, Reading
 
 Period = tuple[int, int, str | None]
@@ -86,6 +87,18 @@ def frames(
     ):
         for time_ms, number, sent, received, problem in rows:
             yield Frame(time_ms, names[number], sent, received, problem)
+
+
+def frames_until(
+    connection: sqlite3.Connection, until_ms: int, most: int, instrument: str | None
+) -> list[Frame]:
+    names = _Names(connection)
+    wanted = "1" if instrument is None else f"instrument IN {names.sql_list([instrument])}"
+    rows = connection.execute(
+        f"SELECT {FRAMES.columns} FROM frame WHERE time_ms <= ? AND {wanted} {_BACKWARDS} LIMIT ?",
+        [until_ms, most],
+    ).fetchall()
+    return [Frame(time_ms, names[number], *rest) for time_ms, number, *rest in reversed(rows)]
 
 
 def latest(

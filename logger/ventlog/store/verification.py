@@ -1,0 +1,166 @@
+"""Checks a job against its own hash chain, and finds the first row that differs from what was written."""
+
+import hashlib
+import json
+import sqlite3
+import struct
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from datetime import UTC, tzinfo
+from itertools import groupby
+from operator import itemgetter
+
+from ventlog.store import chain, schema
+from ventlog.store.chain import READINGS, Link, Row, Table, Tally
+from ventlog.store.job import Job
+from ventlog.store.tampering import Describer, Found
+
+
+@dataclass
+class Verification:
+    seal: str = ""  # of all that is stored; it means something only when there are no problems
+    counts: dict[str, int] = field(default_factory=dict)  # of rows, by table
+    problems: list[str] = field(default_factory=list)  # in the order of writing, one for each commit
+    holds_seal: bool | None = None  # whether all that an earlier seal covered is here; None if not asked
+    commits_since_seal: int = 0
+    is_unguarded: bool = False  # a trigger that refuses edits is gone, which ventlog never does
+
+
+def verify(job: Job, seal: str | None = None, zone: tzinfo = UTC) -> Verification:
+    """Reads one consistent view, so it can run during a recording. `zone` is for the messages."""
+    sealed = None if seal is None else chain.parse_seal(seal)
+    result = Verification(holds_seal=None if sealed is None else False)
+    with job.connections.reading() as connection:
+        connection.text_factory = _leniently
+        try:
+            _check_chain(connection, job.id, sealed, Describer(connection, zone), result)
+            outside = [*_attachment_problems(connection), *_structure_problems(connection, result)]
+        finally:
+            connection.text_factory = str
+    result.problems += outside
+    result.holds_seal = result.holds_seal and not outside
+    return result
+
+
+def _leniently(data: bytes) -> str:
+    return data.decode("utf-8", "replace")
+
+
+def _check_chain(
+    connection: sqlite3.Connection,
+    job_id: str,
+    sealed: tuple[int, str] | None,
+    describer: Describer,
+    result: Verification,
+) -> None:
+    staged = {batch for (batch,) in connection.execute("SELECT staged FROM chain WHERE staged IS NOT NULL")}
+    streams = [_Stream(connection, table, staged if table is READINGS else set()) for table in chain.TABLES]
+    result.counts = {table.name: 0 for table in chain.TABLES}
+    previous = chain.first_link(job_id)
+    for batch, *counts, staged_batch, digest in connection.execute("SELECT * FROM chain ORDER BY batch"):
+        found = [stream.take(batch, staged_batch) for stream in streams]
+        if batch != previous.batch + 1:
+            result.problems.append(describer.missing_commits(previous.batch, batch))
+        elif (
+            [each.tally.count for each in found] != counts
+            or not all(each.is_sound for each in found)
+            or previous.next(batch, (each.tally for each in found)).digest != digest
+        ):
+            result.problems.append(describer.altered(batch, found, counts))
+        for each in found:
+            result.counts[each.tally.table.name] += each.tally.count
+        previous = Link(batch, digest if isinstance(digest, bytes) else b"")
+        result.commits_since_seal += 1
+        if sealed and (batch, previous.seal) == sealed:
+            result.holds_seal, result.commits_since_seal = not result.problems, 0
+    if (written := chain.batches_ever_written(connection)) > previous.batch or not previous.batch:
+        result.problems.append(describer.missing_commits(previous.batch, max(written, 1) + 1))
+    for stream in streams:
+        if stray := stream.unclaimed():
+            result.problems.append(describer.unchained(stray))
+            result.holds_seal = None if sealed is None else False
+    result.seal = previous.seal
+
+
+class _Stream:
+    """One table's rows, a commit at a time, in little memory."""
+
+    def __init__(self, connection: sqlite3.Connection, table: Table, staged: set[int]) -> None:
+        self._table = table
+        self._staged = staged
+        visible = "batch NOT IN staging" if table is READINGS else "1"
+        rows = connection.execute(
+            f"SELECT batch, position, mark, {table.columns} FROM {table.name} WHERE {visible} "
+            "ORDER BY batch, position"
+        )
+        self._commits = (self._tally(batch, group) for batch, group in groupby(rows, itemgetter(0)))
+        self._next = next(self._commits, None)
+        self._passed: dict[int, Found] = {}
+
+    def take(self, batch: int, staged_batch: int | None) -> Found:
+        """A long import's readings carry the number of an earlier commit, which itself holds none."""
+        while self._next and isinstance(self._next.tally.batch, int) and self._next.tally.batch <= batch:
+            self._passed[self._next.tally.batch] = self._next
+            self._next = next(self._commits, None)
+        wanted = staged_batch if staged_batch is not None and self._table is READINGS else batch
+        found = None if batch in self._staged else self._passed.pop(wanted, None)
+        return found or Found(Tally(self._table, wanted))
+
+    def unclaimed(self) -> Found | None:
+        return next(iter(self._passed.values()), self._next)
+
+    def _tally(self, batch: int, rows: Iterator[Row]) -> Found:
+        found = Found(tally := Tally(self._table, batch))
+        encode, row = self._table.encode, None
+        for stored in rows:
+            before, row = row, stored
+            try:
+                encoded = encode(*row[3:])
+            except (struct.error, TypeError, AttributeError):
+                encoded = b""
+            if not encoded or row[1] != tally.count or row[2] != chain.mark(encoded):
+                found.note(row, before, is_marked_rightly=bool(encoded) and row[2] == chain.mark(encoded))
+            found.first = found.first or row
+            tally.hash.update(encoded)
+            tally.count += 1
+        found.last = row
+        return found
+
+
+def _attachment_problems(connection: sqlite3.Connection) -> Iterator[str]:
+    names = {}
+    for (body,) in connection.execute(
+        "SELECT body FROM record WHERE kind = 'Attachment' AND json_valid(body) AND "
+        "json_type(body) = 'object'"
+    ):
+        fields = json.loads(body)
+        names[str(fields.get("sha256"))] = fields.get("name")
+    for sha256, data in connection.execute("SELECT sha256, CAST(data AS BLOB) FROM attachment"):
+        if sha256 not in names:
+            yield f"Inserted: an attachment that no record names, with the checksum {sha256}."
+        elif (name := names.pop(sha256)) and hashlib.sha256(data or b"").hexdigest() != sha256:
+            yield f"Edited: the attachment {name}."
+    for name in names.values():
+        yield f"Removed: the attachment {name}."
+
+
+def _structure_problems(connection: sqlite3.Connection, result: Verification) -> Iterator[str]:
+    """An altered `readings` view would show other numbers than the ones that the chain covers."""
+    select = "SELECT type, name, sql FROM sqlite_master WHERE name NOT LIKE 'sqlite%'"
+    with closing(sqlite3.connect(":memory:")) as pristine:
+        for script in schema.MIGRATIONS.values():
+            pristine.executescript(script)
+        expected = pristine.execute(select).fetchall()
+    present = {(kind, name): sql for kind, name, sql in connection.execute(select)}
+    for kind, name, sql in expected:
+        if present.get((kind, name)) == sql:
+            continue
+        if kind == "trigger":
+            result.is_unguarded = True
+        else:
+            yield (
+                f"{'Edited' if (kind, name) in present else 'Removed'}: the definition of the {kind} {name}."
+            )
+    if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchall()[0][0]) != "ok":
+        yield f"Damaged: SQLite finds fault with the file ({verdict.splitlines()[-1]})."
