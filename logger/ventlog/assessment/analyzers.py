@@ -72,7 +72,7 @@ class Analyzers:
         next_run_ms = next(
             (later.start_ms for later in self._facts.runs if later.start_ms > run.start_ms), None
         )
-        if self._facts.plan.channels[channel].quantity == "o2":
+        if self._facts.plans.at(run.start_ms).channels[channel].quantity == "o2":
             return oxygen_checks.bracket(channel, self.checks_of(channel), run, next_run_ms)
         both_ways = BothWays(run.name) in self._facts.of(BothWays)
         return hydrocarbon_checks.bracket(channel, self.checks_of(channel), run, next_run_ms, both_ways)

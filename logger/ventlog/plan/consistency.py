@@ -36,8 +36,8 @@ def _names(plan: Plan) -> Iterator[str]:
     for table, names in (("sites", plan.sites), ("channels", plan.channels), ("cylinders", plan.cylinders)):
         seen: dict[str, str] = {}
         for name in names:
-            if not name or name != name.strip() or not name.isprintable():
-                yield f"[{table}] {name!r}: a name may not be empty, padded or hold control characters."
+            if not name or not name.isprintable():
+                yield f"[{table}] {name!r}: a name may not be empty or hold control characters."
             elif seen.setdefault(name.casefold(), name) != name:
                 yield f"[{table}] '{name}' and '{seen[name.casefold()]}' differ only by case."
     if "time" in map(str.casefold, plan.channels):

@@ -35,7 +35,9 @@ class PlanHistory:
         periods: list[tuple[int | None, Tables]] = []
         for text, effective_ms in self._versions:
             tables = parse_tables(text, "The plan")
-            if effective_ms is None and periods:
+            if effective_ms is None and periods and tables == periods[-1][1]:
+                periods = [(None, tables)]  # the same plan again, now for the whole job
+            elif effective_ms is None and periods:
                 before = periods[-1][1]
                 periods = [(from_ms, _corrected(old, before, tables)) for from_ms, old in periods]
             else:

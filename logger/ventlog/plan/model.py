@@ -1,5 +1,6 @@
 """The plan's tables. Checks that span several tables are in consistency.py."""
 
+import re
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, Literal
@@ -31,9 +32,14 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
-def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("should be a number.")
+def _a_number(value: Any) -> Any:
+    """Quotes around a number are forgiven. An integer stays one, since a limit's written digits matter."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d+(\.\d+)?\s*", value, re.ASCII):
+        return float(value) if "." in value else int(value)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError("should be a number, with no unit or thousands separator.")
+    if not abs(value) < 1e300:
+        raise ValueError("should be a finite number.")
     return value
 
 
@@ -53,14 +59,14 @@ def _known_rule(name: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Number = Annotated[float, BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_a_number)]
 Valves = Annotated[
     tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 ]
 
 
 class JobDetails(Table):
-    facility: str = ""
+    facility: Text = ""
     timezone: Annotated[str, AfterValidator(_known_zone)]
     simulated: bool = False
     mirror: str | None = Field(default=None, min_length=1)
@@ -94,14 +100,14 @@ class ReportDetails(Table):
 class Test(Table):
     rule: Annotated[Text, AfterValidator(_known_rule)]
     standard: Literal["percent-reduction", "outlet-concentration", "outlet-mass-rate"]
-    method: Annotated[Literal["25A", "18"], BeforeValidator(lambda value: str(value).strip().upper())]
+    method: Annotated[Literal["25A", "18"], BeforeValidator(_as_text)]
     pollutant: Literal["toc", "hap"]
     device: Literal[Combustor, RecoveryDevice]
     run_basis: Literal["hour", "filling-period", "device-cycle"] = "hour"
     sampling: Literal["continuous", "grab"] = "continuous"
     basis: Basis | None = None
-    limit: Annotated[int | float | None, BeforeValidator(_not_boolean)] = Field(default=None, gt=0)
-    limit_source: str = ""
+    limit: Annotated[int | float | None, BeforeValidator(_a_number)] = Field(default=None, gt=0)
+    limit_source: Text = ""
     drift_correction: bool = False
     non_detects: Literal["conservative", "zero", "half-limit", "limit"] = "conservative"
     supplemental_air: bool | None = None
@@ -148,8 +154,8 @@ class Channel(Table):
     response_time_s: Number | None = Field(default=None, gt=0)
     methane_response_factor: Number = Field(default=1, gt=0)
     ethane_response_factor: Number = Field(default=1, gt=0)
-    reference: str | None = None
-    reference_pressure: str | None = None
+    reference: Text | None = None
+    reference_pressure: Text | None = None
     operating_limit: Literal["minimum", "maximum"] | None = None
     accuracy_percent: Number | None = Field(default=None, gt=0, lt=100)
     # By cylinder, each as instrument.valve. `direct_valves` bypass the sample system, for Method 3A.
@@ -214,10 +220,11 @@ def _reference_mmhg(typed: str) -> float:
     return value * units.ABSOLUTE_PRESSURE[unit]
 
 
-def _a_date(value: Any) -> Any:
-    if not isinstance(value, date | str):  # pydantic would take a bare number as seconds since 1970
-        raise ValueError("should be a date, such as 2029-03-01.")
-    return value
+def _a_date(value: Any) -> date:
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(value.strip())
+    except (AttributeError, ValueError):
+        raise ValueError("should be a date, such as 2029-03-01.") from None
 
 
 class Cylinder(Table):
