@@ -1,7 +1,7 @@
 """The Textual application, and which pages a job gets."""
 
 from collections.abc import Sequence
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 from textual.app import App
 from textual.filter import LineFilter
@@ -31,7 +31,14 @@ def kit_for(plan: Plan) -> Kit:
 
         return survey.kit()
     of_test: tuple[type[Page], ...] = (RunsPage, SamplesPage) if plan.test else ()
-    pages = LivePage, GasPage, *of_test, LogPage, LinesPage, *determinations.pages(plan)
+    pages: tuple[type[Page], ...] = (
+        LivePage,
+        GasPage,
+        *of_test,
+        LogPage,
+        LinesPage,
+        *determinations.pages(plan),
+    )
     return Kit(Guide(StackChecks(), advise), pages)
 
 
@@ -41,11 +48,11 @@ class FieldApp(App[T]):
     CSS_PATH = "console.tcss"
     TITLE = "ventlog"
     ENABLE_COMMAND_PALETTE = False
-    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "narrow"), (120, "wide")]
-    VERTICAL_BREAKPOINTS: ClassVar = [(0, "short"), (36, "tall")]
 
     def __init__(self, theme: str = "dark", plain: bool = False) -> None:
         super().__init__()
+        self.HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (120, "wide")]
+        self.VERTICAL_BREAKPOINTS = [(0, "short"), (36, "tall")]
         self._plain = [PlainCharacters()] if plain else []
         self.set_class(plain, "plain")
         self.animation_level = "none"

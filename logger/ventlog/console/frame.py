@@ -39,9 +39,11 @@ class Companion(Protocol):
     """Something that runs alongside the console and moves its time along: the demo."""
 
     tick_s: float
-    welcome: str
     status: str
     is_driving: bool
+
+    @property
+    def welcome(self) -> str: ...
 
     def tick(self) -> None: ...
 

@@ -46,7 +46,11 @@ class Panel(Vertical):
         self.notify(text, title="Not done", severity="error", markup=False, timeout=10)
 
     def confirm(self, question: str, reasons: Sequence[Cell], then: Callable[[], object]) -> None:
-        self.app.push_screen(Confirm(question, lines(reasons)), lambda yes: then() if yes else None)
+        def closed(yes: bool | None) -> None:
+            if yes:
+                then()
+
+        self.app.push_screen(Confirm(question, lines(reasons)), closed)
 
     def choose(
         self,
@@ -56,8 +60,11 @@ class Panel(Vertical):
         intro: Cell = "",
         start: int = 0,
     ) -> None:
-        dialog = Choose(heading, choices, intro, start)
-        self.app.push_screen(dialog, lambda index: None if index is None else then(index))
+        def closed(index: int | None) -> None:
+            if index is not None:
+                then(index)
+
+        self.app.push_screen(Choose(heading, choices, intro, start), closed)
 
     def ask(
         self,

@@ -4,12 +4,13 @@ import itertools
 from dataclasses import replace
 from pathlib import Path
 
+from ventlog.demo.scenario import Scenario
 from ventlog.demo.stack_tests import BagSamples, Oxidizer, TransferRack
 from ventlog.demo.stage import Stage
 from ventlog.demo.survey import SurveyDay
 from ventlog.errors import InputError, suggest
 
-SCENARIOS = {
+SCENARIOS: dict[str, type[Scenario]] = {
     "oxidizer": Oxidizer,
     "method-18": BagSamples,
     "transfer-rack": TransferRack,

@@ -21,8 +21,8 @@ class Scenario(ABC):
     tick_s = 0.25
     story: str  # a sentence or two that set the scene
 
-    def __init__(self, stage: Stage, guide: Guide) -> None:
-        self.stage, self.desk, self.guide = stage, stage.desk, guide
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.desk, self.guide = stage, stage.desk, self.new_guide()
         self.is_driving = False
         self.status = ""
         self._owed_s = 0.0
@@ -30,6 +30,9 @@ class Scenario(ABC):
     @staticmethod
     @abstractmethod
     def plan_text() -> str: ...
+
+    @abstractmethod
+    def new_guide(self) -> Guide: ...
 
     @abstractmethod
     def drive(self, scene: Scene, advice: Advice) -> None:

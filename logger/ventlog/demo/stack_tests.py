@@ -30,8 +30,11 @@ _STEPS: dict[str, Action] = {
 
 class StackTest(Scenario):
     def __init__(self, stage: Stage) -> None:
-        super().__init__(stage, Guide(StackChecks(), advise))
+        super().__init__(stage)
         self._repairs: list[tuple[int, Callable[[], None]]] = []
+
+    def new_guide(self) -> Guide:
+        return Guide(StackChecks(), advise)
 
     def drive(self, scene: Scene, advice: Advice) -> None:
         if action := _STEPS.get(advice.step):

@@ -34,8 +34,8 @@ def _verdict(judgement: Judgement) -> Text:
 
 class GasPage(Page):
     TITLE = "Gas"
-    HELP = """Choose an analyzer and press Enter. Choose the cylinder, watch the response settle, and accept it
-        when it is stable; its error is shown against the limit before you do. Several analyzers can be on
+    HELP = """Choose an analyzer and press Enter. Choose the cylinder, watch the response settle, and accept
+        it when it is stable; its error is shown against the limit before you do. Several analyzers can be on
         gas at once. Where the plan gives valves, h runs every check that is due by itself.
 
         Every accepted response stays on record, passed or not. Make a drift check before you adjust

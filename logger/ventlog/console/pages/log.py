@@ -11,7 +11,7 @@ from ventlog import tables
 from ventlog.clock import date_and_time, to_datetime
 from ventlog.console.dialogs import Field
 from ventlog.console.page import Page
-from ventlog.console.widgets import Rows, Words, lines
+from ventlog.console.widgets import Cell, Rows, Words, lines
 from ventlog.fieldwork.scene import Scene
 from ventlog.store import ClockAnchor
 from ventlog.store.records import GasOff, GasOn, Record, StopRequest
@@ -52,7 +52,7 @@ class LogPage(Page):
     def show(self) -> None:
         table, scene = self.query_one(Rows), self.scene
         room, was_on_top = max(20, self.size.width - 26), table.cursor_row == 0
-        rows = []
+        rows: list[tuple[str, list[Cell]]] = []
         for key, (record, text) in self._records.items():
             what = Text(printable(("(replaced) " if record.id in scene.facts.replaced else "") + text))
             what.truncate(room, overflow="ellipsis")

@@ -71,7 +71,9 @@ def _choices(draft: Draft, place: Place, key: Key, values: Mapping[str, Any]) ->
 def _suggestions(key: Key, ports: Sequence[str]) -> Sequence[str]:
     if key.name in ("gas", "calibrated_as", "principal_hap"):
         return [*ZERO_GASES, *(compound.name for compound in Compounds({}))]
-    return {"timezone": lambda: sorted(available_timezones()), "port": lambda: ports}.get(key.name, list)()
+    if key.name == "timezone":
+        return sorted(available_timezones())
+    return ports if key.name == "port" else ()
 
 
 def fields(draft: Draft, place: Place, fresh: Mapping[str, Any] | None, ports: Sequence[str]) -> list[Field]:

@@ -26,8 +26,8 @@ from ventlog.plan.model import Quantity
 from ventlog.text import plain, printable
 from ventlog_drivers import driver_class, driver_names
 
-_HELP = """The plan says what is tested, with which instruments and gases. Enter opens a line; a adds a site, an
-    instrument, a channel or a cylinder. A channel is one quantity at one site, and its source is one of an
+_HELP = """The plan says what is tested, with which instruments and gases. Enter opens a line; a adds a site,
+    an instrument, a channel or a cylinder. A channel is one quantity at one site, and its source is one of an
     instrument's outputs.
 
     The box under the list says what is still wrong. Nothing is stored until you press s."""
