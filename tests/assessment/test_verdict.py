@@ -143,3 +143,21 @@ def test_a_parameter_that_was_not_logged_is_disclosed(new_day):
 def test_what_a_plan_alone_shows(changes, codes):
     plan = plan_of(CHAMBER, changes)
     assert {finding.code for finding in plan_findings(plan, plan.test)} == codes | {"report-details"}
+
+
+def test_what_the_recorder_objected_to_is_disclosed_once(new_day):
+    day = new_day().whole_run()
+    day.add(*(r.Event(day.ms(minute), "wrong-reference", "The meter is at 25 C.") for minute in (1, 5, 9)))
+    day.add(r.Event(day.ms(0), "recorder-started", "Recording."))
+    results = day.results()
+    assert (
+        results.message("wrong-reference") == "2026-06-09 08:01:00 and 2 later times: The meter is at 25 C."
+    )
+    assert "recorder-started" not in results.warnings
+
+
+def test_a_job_that_was_ever_simulated_says_so(new_day):
+    day = new_day({"job.simulated": True})
+    day.replan({"job.simulated": False})
+    assert "simulated" in day.results().warnings
+    assert "simulated" not in new_day().results().warnings
