@@ -5,6 +5,7 @@ settles it or a later one, and nothing is asked while a reply of the same kind i
 we ask a fence: a harmless question whose answer looks different.
 """
 
+import itertools
 import time
 from collections.abc import Callable, Hashable, Iterator
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from ventlog_drivers.link import Link
 
 _LONGEST_REPLY_BYTES = 1024
 _MOST_OWED = 200
+_MOST_FENCE_TRIALS = 3
 _LONGEST_SETTLING_TIMEOUTS = 6
 _LONGEST_LIST_S = 6.0
 _SHOWN_BYTES = 120
@@ -67,6 +69,7 @@ class Dialogue:
         self._gap_s = gap_s
         self._owed: list[tuple[Hashable, float]] = []  # kind, and when it was asked
         self._fence_works = False
+        self._fence_trials = 0
         self.has_spoken = False
         self._request = b""
         self._buffer = bytearray()
@@ -120,6 +123,15 @@ class Dialogue:
         self._wait_out(request)
         if was_asleep:
             self._on_wake()
+        elif self._fence and not self._fence_works and self._fence_trials < _MOST_FENCE_TRIALS:
+            self._fence_trials += 1  # its first answer may only have been lost
+            self._try_fence(self._fence)
+
+    def _try_fence(self, fence: Request) -> None:
+        self._send(fence)
+        deadline_s = time.monotonic() + self._timeout_s
+        while not self._fence_works and (replies := self._listen(deadline_s)):
+            self._fence_works = replies[-1].kind in (fence.kind, None)
 
     def _ask_fence(self, fence: Request, kind: Hashable) -> None:
         deadline_s = time.monotonic() + self._timeout_s
@@ -167,7 +179,7 @@ class Dialogue:
             del self._buffer[:-_LONGEST_REPLY_BYTES]
             self._buffer += data
             if replies := list(self._split(self._buffer, self._request)):
-                for reply in replies:
+                for reply, _ in itertools.groupby(replies):  # one that comes twice answers one request
                     self._settle(reply)
                 self.last_replies = replies
                 return replies

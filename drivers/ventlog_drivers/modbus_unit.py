@@ -91,6 +91,7 @@ class RtuUnit:
         self._dialogue.ask_optional(self._fence)
 
     def read(self, block: Block) -> bytes:
+        self._is_echoed = False  # learnt from each read, since a write's echo looks just like its reply
         return self._dialogue.ask(self._requests[block])
 
     def write_coil(self, coil: int, word: int) -> None:

@@ -3,8 +3,9 @@
 import math
 import tomllib
 from collections import deque
+from importlib.metadata import entry_points
 
-from ventlog_drivers import driver_class, driver_names
+from ventlog_drivers import ENTRY_POINT_GROUP, driver_class, driver_names
 from ventlog_drivers.base import PollError
 from ventlog_drivers.link import Link
 from ventlog_simulators import Rig
@@ -22,7 +23,9 @@ _VARIANTS = {
         {"flame_out_bits": [4], "over_range_bits": [9], "fault_bits": [30]},
     ),
 }
-SETUPS = {name: (name, {}) for name in driver_names()} | _VARIANTS
+# Not those that other packages on this PC add.
+OURS = sorted(set(driver_names()) - entry_points(group=ENTRY_POINT_GROUP).names)
+SETUPS = {name: (name, {}) for name in OURS} | _VARIANTS
 
 
 def plan_for(setup, **settings):

@@ -4,6 +4,7 @@ The gas changes before each poll, so a reply that is stale, shifted or cut short
 """
 
 import itertools
+import random
 
 import pytest
 
@@ -96,7 +97,7 @@ def test_one_bad_reply_costs_little(clock, setup, fault):
 
 @pytest.mark.parametrize(("setup", "fault"), cases(NO_READING | {"late"}))
 def test_a_fault_at_any_point_of_a_poll_or_a_handshake_gives_no_wrong_number(clock, setup, fault):
-    for times, skipped in itertools.product((1, 2, 3), range(8)):
+    for times, skipped in itertools.product((1, 3), range(0, 9)):
         trial = Trial(clock, setup, fault_from_the_start="pieces")
         trial.rig.clear("unit")
         count = itertools.count()
@@ -172,3 +173,23 @@ def test_a_misread_float_is_not_ok(clock, setup, fault):
     trial.rig.clear("unit")
     trial.good_of(20)
     trial.assert_recovers()
+
+
+@pytest.mark.parametrize("setup", MEASURING)
+def test_faults_at_random_and_on_top_of_each_other_give_no_wrong_number(clock, setup):
+    chance = random.Random(setup)
+    trial = Trial(clock, setup)
+    faults = [fault for fault in trial.rig.possible_faults("unit") if fault in HARMLESS | NO_READING]
+
+    def perhaps_start_a_fault():
+        if chance.random() < 0.2:
+            trial.instrument._late_s = chance.uniform(0.3, 4) * trial.settings.timeout_s
+            trial.rig.fault("unit", chance.choice([*faults, *["late"] * 4]), chance.randint(1, 2))
+
+    trial.wire.respond = lambda data: perhaps_start_a_fault() or trial.respond(data)
+    good = 0
+    for _ in range(200):
+        if trial.driver.streams:
+            perhaps_start_a_fault()
+        good += trial.good_of(1)
+    assert good > 50
