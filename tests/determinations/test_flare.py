@@ -155,7 +155,7 @@ def test_the_consoles_marks_reach_the_verdict(job, rule, spells, verdict):
 def test_every_observation_counts_unless_one_is_named(job):
     observe(job, "1", observation=[(0, 10)])
     observe(job, "2", observation=[(20, 140)])
-    assert (watched(job)["verdict"], watched(job).warnings) == ("pass", {"observation-short"})
+    assert (watched(job)["verdict"], watched(job).warnings) == ("pass", {"observation-short", "no-rest"})
     observe(job, "3", observation=[(200, 210)], emission=[(200, 206)])
     assert [watched(job)["verdict"], watched(job, observation=2)["verdict"]] == ["fail", "pass"]
     with pytest.raises(InputError, match="no Method 22 observation '4'"):

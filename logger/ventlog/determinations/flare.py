@@ -19,6 +19,8 @@ from ventlog.equations.arithmetic import highest, meets
 from ventlog.equations.controls import lowest
 from ventlog.text import listed
 
+_DESIGNS = {"steam": "steam-assisted", "air": "air-assisted", "none": "non-assisted"}
+
 
 def _section(value: Any) -> Any:
     return str(value).removesuffix("(b)")
@@ -129,14 +131,14 @@ def work(file: File, job: JobData | None) -> Outcome:
     designed = [None] if gas.findings else [condition.established for condition in design]
     verdict = verdict_of([*designed, smoke.met, pilot.met])
 
-    section = citation.partition("(")[0]
+    section, flare = citation.partition("(")[0], f"{_DESIGNS[file.assist]} flare"
     faults = [f"its {c.figure.label.lower()} is {c.comparison}" for c in design if c.established is False]
     faults += ["its visible emissions lasted too long"] if smoke.met is False else []
     faults += ["its pilot flame was absent"] if pilot.met is False else []
     conclusions = {
-        "pass": f"The flare meets {section}, with its pilot flame present throughout.",
-        "fail": f"The flare does not meet {section}: {listed(faults)}.",
-        "incomplete": f"Whether the flare meets {section} cannot be settled yet.",
+        "pass": f"The {flare} meets {section}, with its pilot flame present throughout.",
+        "fail": f"The {flare} does not meet {section}: {listed(faults)}.",
+        "incomplete": f"Whether the {flare} meets {section} cannot be settled yet.",
     }
     return Outcome(
         conclusion=conclusions[verdict],

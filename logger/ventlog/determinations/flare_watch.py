@@ -25,6 +25,7 @@ from ventlog.equations.controls import lowest
 from ventlog.errors import InputError, suggest
 from ventlog.plan.model import Text
 from ventlog.store.records import OK
+from ventlog.text import fixed
 
 LOADING_RULE = "63.128"
 _LOADING = "40 CFR 63.128(b)(1)"
@@ -129,6 +130,15 @@ def marked(observation: Observation, rule: str) -> Seen:
         required,
         given("t_ve", f"Visible emissions in observation {name}", worst_min, "min", _MARKS, choice),
     )
+    longest_min = (
+        max((end - start for start, end in observation.spells("observation")), default=0) / MINUTE_MS
+    )
+    if longest_min > (rest := rules_of("method-22").constants["rest_after_min"]).value:
+        message = (
+            f"Observation {name} ran for {fixed(longest_min, 0)} minutes with no rest. "
+            f"One observer should rest after {rest.value:g} at most."
+        )
+        seen.findings.append(warning("no-rest", message, rest.citation))
     if observation.running:
         message = f"A clock of observation {name} was never stopped; time after its last mark is not counted."
         seen.findings.append(error("observation-open", message, "Method 22"))
@@ -154,13 +164,7 @@ def _spell_cells(job: JobData, spell: Spell) -> list[Cell]:
 
 
 def _marks_table(job: JobData, observation: Observation) -> Rows:
-    named = {
-        "Observing": observation.spells("observation"),
-        "Visible emissions": observation.emissions,
-        "Loading": observation.spells("loading"),
-    }
-    spells = sorted((spell, what) for what, spells in named.items() for spell in spells)
-    rows = [[what, *_spell_cells(job, spell)] for spell, what in spells]
+    rows = [[what, *_spell_cells(job, spell)] for spell, what in observation.log]
     return Rows(f"Method 22 observation {observation.name}", ("What", "From", "To", "Seconds"), rows)
 
 

@@ -59,12 +59,12 @@ def _kind_of(record: Determination) -> str:
         return ""
 
 
-def keep(data: JobData, worked: Worked, reason: str = "") -> list[Record]:
-    """Stores it with the run values that it gives, in place of one of the same name and kind.
+def to_keep(facts: Facts, worked: Worked, reason: str = "") -> list[Record]:
+    """The file and the run values that it gives, in place of one of the same name and kind.
 
-    Returns what was stored, which is nothing when the job has it all already.
+    Nothing, when the job has it all already.
     """
-    facts, records = data.facts, list[Record]()
+    records: list[Record] = []
     namesakes = (record for record in reversed(facts.of(Determination)) if record.name == worked.name)
     earlier = next((record for record in namesakes if _kind_of(record) in (worked.kind, "")), None)
     if earlier is None:
@@ -80,7 +80,11 @@ def keep(data: JobData, worked: Worked, reason: str = "") -> list[Record]:
             records.append(
                 replace(value, replaces=entered.id, reason=reason or f"Worked out in {worked.name}")
             )
-    return data.job.append(*records)
+    return records
+
+
+def keep(data: JobData, worked: Worked, reason: str = "") -> list[Record]:
+    return data.job.append(*to_keep(data.facts, worked, reason))
 
 
 def name_in_job(file: Path, job: Path) -> str:

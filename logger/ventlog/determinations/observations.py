@@ -9,6 +9,15 @@ from ventlog.store.determination_records import ObservationMark, Stopwatch
 
 Spell = tuple[int, int]  # start <= t < end, in ms
 
+_STARTS_WITH: dict[Stopwatch, tuple[Stopwatch, ...]] = {
+    "emission": ("observation",),
+    "loading": ("observation",),
+}
+_STOPS_WITH: dict[Stopwatch, tuple[Stopwatch, ...]] = {
+    "observation": ("emission",),
+    "loading": ("emission", "observation"),
+}
+
 
 def length_ms(spells: Iterable[Spell]) -> int:
     return sum(end - start for start, end in spells)
@@ -32,6 +41,14 @@ class Observation:
     def running(self) -> list[Stopwatch]:
         return [clock for clock in get_args(Stopwatch) if self.is_running(clock)]
 
+    def toggled(self, clock: Stopwatch, time_ms: int) -> list[ObservationMark]:
+        """The marks that start or stop a clock, with those of the clocks that must follow it."""
+        starts = not self.is_running(clock)
+        clocks = [*_STARTS_WITH.get(clock, ()), clock] if starts else [*_STOPS_WITH.get(clock, ()), clock]
+        return [
+            ObservationMark(time_ms, self.name, c, starts) for c in clocks if self.is_running(c) != starts
+        ]
+
     def spells(self, clock: Stopwatch) -> list[Spell]:
         spells: list[Spell] = []
         since_ms, reached_ms = None, 0
@@ -51,6 +68,19 @@ class Observation:
     @property
     def emissions(self) -> list[Spell]:
         return overlap(self.spells("emission"), self.spells("observation"))
+
+    @property
+    def log(self) -> list[tuple[Spell, str]]:
+        """Every spell in time order, with what it was."""
+        named = {
+            "Loading": self.spells("loading"),
+            "Observing": self.spells("observation"),
+            "Visible emissions": self.emissions,
+            "No pilot flame": self.spells("pilot-out"),
+        }
+        return sorted(
+            ((spell, what) for what, spells in named.items() for spell in spells), key=lambda e: e[0][0]
+        )
 
     def worst_emission_ms(self, window_ms: int) -> int:
         """The most in any window of observed time. Rests do not stretch the allowance."""

@@ -6,6 +6,7 @@ from typing import Literal
 from ventlog.store.records import Record
 
 Stopwatch = Literal["observation", "emission", "loading", "pilot-out"]
+SheetPart = Literal["duct", "gas", "moisture_train"]
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class TraverseSheet(Record):
 
     run: str
     site: str
+    part: SheetPart
     entries: dict[str, str] = field(hash=False)
 
 
