@@ -66,7 +66,7 @@ class Settings(BaseModel):
     @field_validator("port")
     @classmethod
     def _check_port(cls, port: str) -> str:
-        return check_port(port)
+        return check_port(port.strip())
 
 
 S = TypeVar("S", bound=Settings)

@@ -51,7 +51,7 @@ driver = "thermo-iseries"
 port = "COM3"                # or "socket://192.168.1.20:9880"
 address = 51                 # the instrument ID
 commands = { concentration = "thc" }
-flame_out_bits = []          # from the manual's flags diagram; until then a flame-out goes unseen
+flame_out_bits = []          # from the manual's flags diagram; until then a flame-out can go unseen
 
 [channels.thc]
 source = "fid.concentration"
@@ -107,8 +107,11 @@ unit = "ppmv"
         answer = self._dialogue.ask(self._request(command))
         if not (found := _MEASUREMENT.fullmatch(answer)):
             raise BadReply(f"'{command}' gave no reading: {shown(answer)}")
-        unit = (found[2] or b"").decode()
-        return Value(float(found[1]), OK if self._units.get(output, unit) == unit else "wrong-unit")
+        number, unit = float(found[1]), (found[2] or b"").decode()
+        if self._units.get(output, unit) != unit:
+            return Value(number, "wrong-unit")
+        # With no flag to say otherwise, a dead zero is more likely a dead flame than a clean gas.
+        return Value(number, OK if number or self.settings.flame_out_bits else UNVERIFIED)
 
     def _flag_status(self) -> str:
         settings = self.settings

@@ -29,6 +29,11 @@ def test_a_drivers_example_is_a_valid_plan(name):
     assert f"| `{name}` |" in (DOCS / "instruments.md").read_text("utf-8")
 
 
+def test_the_manuals_instruments_are_valid():
+    plans = [block for block in blocks("instruments.md", "toml") if block.startswith("[instruments.")]
+    assert [len(parse_plan(JOB + plan).instruments) for plan in plans] == [1, 1, 1]
+
+
 def test_the_guides_driver_is_found_by_its_entry_point_and_a_broken_one_does_no_harm(tmp_path):
     (tmp_path / "acme_driver.py").write_text(blocks("adding-a-driver.md", "python")[0], encoding="utf-8")
     package = tmp_path / "acme-1.0.dist-info"

@@ -20,7 +20,7 @@ NO_READING = {"cut-short", "corrupt", "foreign", "silent", "other-layout"}
 FLAGGED = {"over-range", "warming-up", "calibrating", "broken-loop"}
 MISREAD = {"word-order", "register-base"}
 # These protocols have no way to say that the flame or the lamp is out.
-BLIND_TO_FLAME_OUT = {"falco", "thermo-iseries", "waveshare-ai8"}
+BLIND_TO_FLAME_OUT = {"falco", "waveshare-ai8"}
 
 
 def cases(faults):
@@ -97,7 +97,7 @@ def test_one_bad_reply_costs_little(clock, setup, fault):
 
 @pytest.mark.parametrize(("setup", "fault"), cases(NO_READING | {"late"}))
 def test_a_fault_at_any_point_of_a_poll_or_a_handshake_gives_no_wrong_number(clock, setup, fault):
-    for times, skipped in itertools.product((1, 3), range(0, 9)):
+    for times, skipped in zip(itertools.cycle((1, 3, 2)), range(12)):
         trial = Trial(clock, setup, fault_from_the_start="pieces")
         trial.rig.clear("unit")
         count = itertools.count()
@@ -148,7 +148,8 @@ def test_a_flagged_reading_is_kept_with_its_status(clock, setup, fault):
 def test_a_flame_out_is_never_a_good_zero(clock, setup):
     trial = Trial(clock, setup)
     trial.rig.flame_out("x")
-    assert {trial.poll().status for _ in range(3)} == {"fault" if setup == "minirae" else "flame-out"}
+    status = {"minirae": "fault", "thermo-iseries": "unverified"}.get(setup, "flame-out")
+    assert {trial.poll().status for _ in range(3)} == {status}
     trial.rig.relight("x")
     trial.assert_recovers()
 

@@ -143,6 +143,7 @@ def test_our_driver_reads_a_modbus_tk_rtu_server():
     assert_reads(server, settings_of(DECLARED), Handed(server))
 
 
+@pytest.mark.filterwarnings("ignore:isSet:DeprecationWarning")  # in modbus-tk
 def test_our_driver_reads_a_modbus_tk_tcp_server():
     server = modbus_tcp.TcpServer(port=0, address="127.0.0.1")
     server.start()

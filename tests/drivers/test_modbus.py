@@ -146,6 +146,12 @@ def test_a_users_profile_travels_in_the_plan(clock, tmp_path, encoding):
     assert bench.poll().status == "warming-up"
 
 
+def test_a_profile_fits_into_an_inline_table_whatever_its_comments_hold(tmp_path):
+    (tmp_path / "m.toml").write_text("# \"\"\" ''' \\u00 µ\t\n" + PROFILE, encoding="utf-8")
+    plan = 'job.timezone = "UTC"\ninstruments.m = { driver = "modbus", port = "COM3", profile = "m.toml" }\n'
+    assert parse_plan(embed(plan, tmp_path, decode)).instruments["m"].address == 4
+
+
 def test_a_missing_profile_is_named(tmp_path):
     with pytest.raises(ValueError, match=r"\[instruments.unit\] profile: cannot read .*meter.toml"):
         embed(PLAN, tmp_path, decode)
