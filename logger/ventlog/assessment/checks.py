@@ -187,6 +187,21 @@ def gas_range_warning(channel: str, problem: str, citation: str) -> tuple[Findin
     return (warning("gas-range", f"{problem}.", citation, channel=channel),) if problem else ()
 
 
+def split_at_run(checks: list[Check], start_ms: int) -> tuple[list[Check], list[Check], list[Check]]:
+    """The calibrations before a run, the other checks on the last of them, and the recalibrations."""
+    calibrations = [check for check in checks if check.kind == "calibration"]
+    earlier = [check for check in calibrations if check.end_ms <= start_ms]
+    recalibrations = calibrations[len(earlier) :]
+    between = [
+        check
+        for check in checks
+        if check.kind != "calibration"
+        and (not earlier or check.start_ms >= earlier[-1].start_ms)
+        and (not recalibrations or check.start_ms < recalibrations[0].start_ms)
+    ]
+    return earlier, between, recalibrations
+
+
 def calibration_errors(channel: str, earlier: list[Check], citation: str) -> list[Finding]:
     """What is wrong with the last of the calibrations that came before a run."""
     if not earlier:

@@ -11,6 +11,7 @@ from ventlog.assessment.checks import (
     closing_check,
     gas_range_warning,
     redo_remedy,
+    split_at_run,
     unjudged_point,
 )
 from ventlog.assessment.facts import Run
@@ -166,17 +167,8 @@ def _drift(plan: Plan, point: Point, calibration: Check | None) -> Point:
 def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None, both_ways: bool) -> Bracket:
     """`checks` are this channel's, in time order."""
     citations = method_25a().citations
-    calibrations = [check for check in checks if check.kind == "calibration"]
-    earlier = [check for check in calibrations if check.end_ms <= run.start_ms]
-    recalibrations = calibrations[len(earlier) :]
+    earlier, drifts, recalibrations = split_at_run(checks, run.start_ms)
     calibration = earlier[-1] if earlier else None
-    drifts = [
-        check
-        for check in checks
-        if check.kind == "drift"
-        and (calibration is None or check.start_ms >= calibration.start_ms)
-        and (not recalibrations or check.start_ms < recalibrations[0].start_ms)
-    ]
     later = [check for check in drifts if run.end_ms is not None and check.start_ms >= run.end_ms]
     so_far = drifts[: len(drifts) - len(later)]
     opening = [check for check in so_far if check.end_ms <= run.start_ms and not check.lacking]

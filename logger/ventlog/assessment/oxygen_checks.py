@@ -10,6 +10,7 @@ from ventlog.assessment.checks import (
     closing_check,
     gas_range_warning,
     redo_remedy,
+    split_at_run,
     unjudged_point,
 )
 from ventlog.assessment.facts import Run
@@ -112,18 +113,9 @@ def shared_points(before: Check, after: Check, levels: tuple[Level, ...]) -> tup
 def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None) -> Bracket:
     """`checks` are this channel's, in time order."""
     citations = method_3a().citations
-    calibrations = [check for check in checks if check.kind == "calibration"]
-    earlier = [check for check in calibrations if check.end_ms <= run.start_ms]
-    recalibrations = calibrations[len(earlier) :]
+    earlier, between, recalibrations = split_at_run(checks, run.start_ms)
     calibration = earlier[-1] if earlier else None
-    biases = [
-        check
-        for check in checks
-        if check.kind == "bias"
-        and (not check.lacking or check.outcome == "failed")
-        and (calibration is None or check.start_ms >= calibration.start_ms)
-        and (not recalibrations or check.start_ms < recalibrations[0].start_ms)
-    ]
+    biases = [check for check in between if not check.lacking or check.outcome == "failed"]
     opening = [check for check in biases if check.end_ms <= run.start_ms]
     later = [check for check in biases if run.end_ms is not None and check.start_ms >= run.end_ms]
     during = biases[len(opening) : len(biases) - len(later)]
