@@ -20,6 +20,7 @@ from ventlog.tables import import_file, table_names
 
 CASES = Path(__file__).parents[1] / "cases"
 NASTY = "=1+1 <b>Łódź</b> & CO₂ [ppm]"
+NAME = "=1+1 <b>Łódź</b>"  # for a run or a sample
 CHAMBER = {"channels.chamber": {"quantity": "temperature", "unit": "F", "operating_limit": "minimum"}}
 DETAILS = {f"report.{key}": f"Stated {key}" for key in ReportDetails.model_fields}
 
@@ -53,8 +54,8 @@ def eventful(path):
         "outlet_thc": wavy(10),
         "chamber": lambda m: None if m % 15 else 1500 + m,
     }
-    day.run(NASTY, 0, 66, **values)
-    day.add(r.RunPause(day.ms(10), NASTY), r.RunResume(day.ms(13), NASTY))
+    day.run(NAME, 0, 66, **values)
+    day.add(r.RunPause(day.ms(10), NAME), r.RunResume(day.ms(13), NAME))
     day.add(r.Exclusion(day.ms(30), day.ms(32), "outlet_thc", reason=f"Port change {NASTY}"))
     day.close(68)
     day.run("2", 75, 20, **values)
@@ -65,8 +66,8 @@ def eventful(path):
     day.close(167)
     day.run("4", 175, **values)
     day.close(237)
-    day.sample("outlet", 5, {"methane": 1.5}, run=NASTY, name=NASTY)
-    day.add(r.Custody(NASTY, "outlet", NASTY, day.ms(240), f"Released {NASTY}", "Lab"))
+    day.sample("outlet", 5, {"methane": 1.5}, run=NAME, name=NAME)
+    day.add(r.Custody(NAME, "outlet", NAME, day.ms(240), f"Released {NASTY}", "Lab"))
     return day
 
 

@@ -3,14 +3,29 @@ import re
 import openpyxl
 import pytest
 
-from tests.report.support import KINDS, Spreadsheet, bags, job_of, reported, results_in, steady
+from tests.assessment.support import Day
+from tests.plan.support import METHOD_18
+from tests.report.support import (
+    KINDS,
+    Spreadsheet,
+    bags,
+    job_of,
+    log_only,
+    pages_of,
+    reported,
+    results_in,
+    steady,
+)
+from ventlog.determinations import kept, template, template_names
 from ventlog.report.contents import Report
 from ventlog.report.workbook.outline import write_workbook
+from ventlog.store import Job
+from ventlog.store.records import Determination
 
 COLUMNS = {"inlet_kg_h": "Inlet, kg/h", "outlet_kg_h": "Outlet, kg/h", "reduction_percent": "Reduction, %"}
 # All in Excel 2007, so none needs a prefix that other engines would forgive the lack of.
 FUNCTIONS = {"ABS", "AND", "AVERAGE", "AVERAGEIFS", "COUNT", "COUNTIF", "COUNTIFS", "IF", "ISNUMBER", "MAX"}
-FUNCTIONS |= {"NOT", "OR", "ROUND", "SUM"}
+FUNCTIONS |= {"NOT", "OR", "ROUND", "SUM", "MIN", "SQRT", "LOG10", "PI", "LN", "EXP", "POWER"}
 
 
 def same(expected):
@@ -32,6 +47,14 @@ def cell_where(book, sheet, first_title, column, **wanted):
     )
 
 
+def assert_cached_values_are_what_the_formulas_give(book, out):
+    for sheet in openpyxl.load_workbook(out / "report.xlsx"):
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+            cached = book.cached[sheet.title][cell.coordinate]
+            assert book.value(cached) == same(cached.value), (sheet.title, cell.coordinate, cell.value)
+            assert set(re.findall(r"([A-Z.]+)\(", cell.value)) <= FUNCTIONS
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_an_independent_engine_reaches_the_results_and_every_cached_value(kind, tmp_path):
     out = reported(job_of(kind, tmp_path / "job.db"), tmp_path / "out")
@@ -47,11 +70,7 @@ def test_an_independent_engine_reaches_the_results_and_every_cached_value(kind, 
             assert book.value(row["Valid minutes"]) == same(run["minutes"])
             for key, title in COLUMNS.items():
                 assert book.value(row[title]) == same(run[key])
-    for sheet in openpyxl.load_workbook(out / "report.xlsx"):
-        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
-            cached = book.cached[sheet.title][cell.coordinate]
-            assert book.value(cached) == same(cached.value), (sheet.title, cell.coordinate, cell.value)
-            assert set(re.findall(r"([A-Z.]+)\(", cell.value)) <= FUNCTIONS
+    assert_cached_values_are_what_the_formulas_give(book, out)
 
 
 @pytest.fixture
@@ -116,6 +135,17 @@ def test_one_cell_holds_the_plans_moisture_for_every_run(tmp_path):
     assert book.named("reduction_percent") == same(96)
 
 
+def test_a_mean_of_more_terms_than_excel_takes_is_over_a_range(tmp_path):
+    day = Day(tmp_path / "job.db", (METHOD_18,))
+    day.run("1", 0)
+    for number in range(256):
+        day.sample("outlet", number / 5, {"benzene": number})
+    book = workbook_of(day.job(), tmp_path)
+    cell = cell_where(book, "Calculations", "Symbol", "Value", Figure="benzene at outlet, run average")
+    assert book.value(cell) == same(127.5)
+    assert "," not in openpyxl.load_workbook(tmp_path / "report.xlsx")["Calculations"][cell.coordinate].value
+
+
 def test_the_ert_sheet_has_us_units_and_the_gases_around_each_run(book):
     def run_2(figure, unit):
         return book.value(cell_where(book, "ERT entry", "Figure", "Run 2", Figure=figure, Unit=unit))
@@ -124,3 +154,16 @@ def test_the_ert_sheet_has_us_units_and_the_gases_around_each_run(book):
     assert run_2("Mass rate at inlet", "lb/h") == pytest.approx(2.494e-6 * 44097 * 10 * 2.204623, rel=1e-4)
     assert run_2("After the run, mid gas: response", "ppmv") == 1000
     assert "cannot import" in book.cached["ERT entry"]["A3"].value
+
+
+def test_each_kind_of_determination_has_a_live_sheet_and_a_section(tmp_path):
+    day = log_only(tmp_path / "job.db")
+    # Names that Excel would refuse for a sheet: too long, alike, and with forbidden characters.
+    day.add(*(Determination(f"'[Unit 7]: a/b?* and a long tail, {k}", template(k)) for k in template_names()))
+    out = reported(day.job(), tmp_path / "out")
+    book, text = Spreadsheet(out), " ".join(pages_of(out))
+    assert len(book.cached.sheetnames) == len(template_names()) + 2
+    assert_cached_values_are_what_the_formulas_give(book, out)
+    with Job.open(day.path) as job:
+        for determination in kept(job):
+            assert determination.conclusion in text

@@ -9,7 +9,7 @@ from ventlog.report.contents import Report
 from ventlog.report.folder import DATA
 from ventlog.store import Job
 from ventlog.store.connections import has_unmerged_log
-from ventlog.store.records import Attachment, PlanVersion
+from ventlog.store.records import Attachment, Determination, PlanVersion
 from ventlog.tables import export_table, table_names
 
 JOB_COPY = f"{DATA}/job.db"
@@ -39,7 +39,7 @@ def attachment_name(attachment: Attachment) -> str:
 
 def write(report: Report, folder: Path) -> list[DataFile]:
     files = [DataFile(JOB_COPY, "The job file, with the bytes that each instrument sent")]
-    files += _plans(report, folder)
+    files += _toml_files(report, folder)
     for table in table_names(export=True):
         name = f"{DATA}/{table}.csv"
         # The mark makes Excel read the file as UTF-8.
@@ -61,12 +61,14 @@ def _has_rows(path: Path) -> bool:
         return bool(file.readline() and file.readline())
 
 
-def _plans(report: Report, folder: Path) -> list[DataFile]:
+def _toml_files(report: Report, folder: Path) -> list[DataFile]:
     *earlier, latest = [record for record in report.facts.all if isinstance(record, PlanVersion)]
-    plans = {DataFile(f"{DATA}/plan.toml", "The plan"): latest}
+    texts: dict[DataFile, PlanVersion | Determination] = {DataFile(f"{DATA}/plan.toml", "The plan"): latest}
     for version in earlier:
         holds = f"An earlier plan: record {version.id} of the audit trail"
-        plans[DataFile(f"{DATA}/plan-{version.id}.toml", holds)] = version
-    for file, version in plans.items():
-        (folder / file.name).write_bytes(version.text.encode("utf-8"))
-    return list(plans)
+        texts[DataFile(f"{DATA}/plan-{version.id}.toml", holds)] = version
+    for calc in report.facts.of(Determination):
+        texts[DataFile(f"{DATA}/calc-{calc.id}.toml", f"The calc file of {calc.name}")] = calc
+    for file, record in texts.items():
+        (folder / file.name).write_bytes(record.text.encode("utf-8"))
+    return list(texts)

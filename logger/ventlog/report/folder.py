@@ -21,8 +21,11 @@ _WAIT_S = 120.0
 @contextmanager
 def staged(out: Path) -> Iterator[Path]:
     """An empty folder to write in. If the block succeeds, its files replace those of the earlier report."""
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file. Name a folder for the report.")
+    for path in (out / DATA, out, *out.parents):
+        if path.is_file():
+            raise InputError(
+                f"{path} is a file, where the report needs a folder. Name a folder for the report."
+            )
     workshop = out / _WORKSHOP
     try:
         with ExitStack() as undo:

@@ -8,6 +8,7 @@ from ventlog.assessment.figures import Criterion, Figure, MinuteAverage
 from ventlog.assessment.runs import RunResult
 from ventlog.assessment.verdict import TestResult
 from ventlog.equations.arithmetic import mean
+from ventlog.plan import Plan
 from ventlog.plan.units import CUBIC_FOOT_M3, POUND_KG
 from ventlog.store.records import Record
 from ventlog.text import plain
@@ -70,6 +71,14 @@ def channel_average(run: RunResult, channel: str, unit: str) -> Figure:
     return Figure(channel, label, mean(*values) if values else None, unit, origin=origin)
 
 
+def _is_worth_a_row(step: Figure, plan: Plan) -> bool:
+    """A site's moisture, flow, oxygen, concentration or mass rate, or one compound's average."""
+    stem, _, subject = step.symbol.partition("_")
+    if stem in ("Bws", "Q", "O2", "C", "Cc", "E") and subject in plan.sites:
+        return step.unit not in ("dscfm", "lb/h")  # as typed; its metric form follows
+    return step.equation is not None and step.label.endswith("run average")
+
+
 def _at_sites(result: TestResult, run: RunResult) -> Iterator[Figure]:
     whole = 0, len(run.minutes.valid)
     for name, channel in result.plan.channels.items():
@@ -79,13 +88,11 @@ def _at_sites(result: TestResult, run: RunResult) -> Iterator[Figure]:
     by_interval: set[Figure] = set()
     for top in (run.results.inlet, run.results.outlet, run.results.reduction, run.results.concentration):
         for step in top.steps(seen):
-            stem, _, subject = step.symbol.partition("_")
+            stem = step.symbol.partition("_")[0]
             is_part = isinstance(step.origin, MinuteAverage) and step.origin[2:] != whole
             if stem not in ("E", "Cc") and (is_part or not by_interval.isdisjoint(step.inputs)):
                 by_interval.add(step)
-            elif (stem in ("Bws", "Q", "O2", "C", "Cc", "E") and subject in result.plan.sites) or (
-                step.equation and step.label.endswith("run average")
-            ):
+            elif _is_worth_a_row(step, result.plan):
                 yield step
     yield run.results.reduction
 

@@ -19,6 +19,7 @@ from ventlog.tables import describe
 from ventlog.text import significant
 
 _CHANNELS_ACROSS = 8
+_DENSE = 6.8  # a type size at which an hour's run takes one page
 _LONGEST_LISTING = 8  # more records than this that were written together take one line
 
 
@@ -45,13 +46,13 @@ def _series(report: Report, series: Series) -> Iterator[Flowable]:
             for index in series.indexes
         ]
         if series.run is None:
-            yield table(["From", *titles], rows, size=7)
+            yield table(["From", *titles], rows, size=_DENSE)
             continue
         for number, (row, valid) in enumerate(zip(rows, series.valid, strict=True), 1):
             row[:1] = [str(number), row[0], "yes" if valid else Toned("no", "bad")]
         rows.append(strong(["Mean", "of the valid minutes", "", *(_mean(series, name) for name in across)]))
-        yield from subheading(f"Run {series.run}, as read", room=200)
-        yield table(["Minute", "From", "Valid", *titles], rows, size=7)
+        yield from subheading(f"Run {series.run}, as read", room=400)
+        yield table(["Minute", "From", "Valid", *titles], rows, size=_DENSE)
 
 
 def _mean(series: Series, channel: str) -> str:

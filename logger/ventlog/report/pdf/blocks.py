@@ -22,7 +22,7 @@ class Section(NamedTuple):
 
     title: str
     blocks: Iterable[Flowable]
-    new_page: bool = False
+    new_page: bool = False  # unless the page before has barely begun
 
 
 def style(size: float, colour: str = INK["plain"], *, bold: bool = False, **more: float) -> ParagraphStyle:
@@ -69,7 +69,7 @@ def banner(word: Toned, sentence: str) -> Flowable:
         colWidths=[40 + 11 * len(word.text), WIDTH - 40 - 11 * len(word.text)],
         style=[
             ("BACKGROUND", (0, 0), (-1, -1), HexColor(WASH.get(word.tone, SHADE))),
-            ("LINEBEFORE", (0, 0), (0, -1), 4, HexColor(colour)),
+            ("LINEBEFORE", (0, 0), (0, -1), 4, HexColor(colour), "butt"),
             ("FONTNAME", (0, 0), (-1, -1), REGULAR),
             ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
             ("LEFTPADDING", (0, 0), (0, -1), 14),

@@ -10,7 +10,7 @@ from reportlab.platypus import Flowable
 
 from ventlog.assessment.verdict import Limit
 from ventlog.report.pdf.blocks import WIDTH
-from ventlog.report.pdf.fonts import BOLD, REGULAR, shortened
+from ventlog.report.pdf.fonts import BOLD, REGULAR, drawable, shortened, width
 from ventlog.report.tones import INK, NAVY, RULE, SHADE
 
 _LEFT, _FOOT, _HEAD = 40, 12, 12  # room around the plot for its labels
@@ -24,6 +24,8 @@ def _ticks(low: float, high: float) -> list[float]:
     if high - low <= 1e-6 * max(abs(low), abs(high), 1e-6):
         pad = max(abs(low), 1) * 0.01
         low, high = low - pad, high + pad
+    if -0.02 * high < low < 0:  # noise about zero gas is not worth a step of the scale
+        low = 0
     size = 10.0 ** math.floor(math.log10(high / 3 - low / 3))
     step = next(size * times for times in (1, 2, 5, 10) if 3 * size * times >= (high - low) * 0.999)
     return [number * step for number in range(math.floor(low / step), math.ceil(high / step) + 1)]
@@ -85,9 +87,10 @@ class LimitChart(_Plot):
         canvas, limit = self.canv, self._limit
         slot = (WIDTH - _LEFT - 70) / len(self._dots)
         xs = [_LEFT + slot * (number + 0.5) for number in range(len(self._dots))]
-        self.draw_axes(
-            [(x, shortened(d.run, slot - 3, REGULAR, _SIZE)) for x, d in zip(xs, self._dots, strict=True)]
-        )
+        names = [drawable(dot.run) for dot in self._dots]
+        if any(width(name, REGULAR, _SIZE) > slot - 2 for name in names):
+            names = [""] * len(names)  # they are in the order of the table above
+        self.draw_axes(list(zip(xs, names, strict=True)))
         lines = [(limit.value, f"limit {limit.value}", INK["bad"])]
         lines += [] if self._mean is None else [(self._mean, f"mean {limit.show(self._mean)}", NAVY)]
         canvas.setFont(BOLD, 7.5)
@@ -126,9 +129,14 @@ class TrendChart(_Plot):
     """One channel over time. Each piece is an unbroken line."""
 
     def __init__(
-        self, title: str, axis: TimeAxis, pieces: Sequence[Sequence[tuple[int, float]]], bands: Sequence[Band]
+        self,
+        title: str,
+        axis: TimeAxis,
+        pieces: Sequence[Sequence[tuple[int, float]]],
+        bands: Sequence[Band],
+        height: float,
     ) -> None:
-        super().__init__(title, [value for piece in pieces for _, value in piece], 71)
+        super().__init__(title, [value for piece in pieces for _, value in piece], height)
         self._axis, self._pieces, self._bands = axis, pieces, bands
 
     def _shade(self, start_ms: int, end_ms: int, colour: str, least: float) -> None:

@@ -21,12 +21,13 @@ def section(determination: Worked) -> Section:
 
 
 def _blocks(determination: Worked) -> Iterator[Flowable]:
+    yield note(determination.name)
     yield paragraph(determination.conclusion, style(10, bold=True, spaceAfter=8))
     if figures := determination.figures:
         rows = ([f.label, significant(f.value), shown_unit(f.unit), f.citation] for f in figures)
         yield table(["Result", "Value", "Unit", "Citation"], rows)
     if criteria := determination.criteria:
-        rows = ([c.meaning, c.value_text, c.limit_text, _MET[c.passed], c.citation] for c in criteria)
+        rows = ([c.meaning, c.value_text, c.limit_text, _MET[c.established], c.citation] for c in criteria)
         yield table(["Condition", "Value", "Must be", "Met", "Citation"], rows)
     if determination.findings:
         yield findings_table(determination.findings)

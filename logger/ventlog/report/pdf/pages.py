@@ -7,6 +7,7 @@ That saves laying the whole document out twice.
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageBreak, PageTemplate
@@ -19,6 +20,8 @@ from ventlog.report.tones import INK, NAVY, RULE
 
 _RIGHT = PAGE_WIDTH - MARGIN
 _SMALL = 7.5
+
+rl_config.useA85 = 0  # binary streams: smaller, and much quicker to write
 
 
 class _Heading(Flowable):
@@ -113,7 +116,8 @@ def build(
         filled = [(section, blocks) for section in group if (blocks := list(section.blocks))]
         for number, (section, blocks) in enumerate(filled, 1):
             headings.append(_Heading(numeral(number), section.title))
-            body += [PageBreak() if section.new_page or number == 1 else CondPageBreak(170), headings[-1]]
+            room = 500 if section.new_page else 170
+            body += [PageBreak() if number == 1 else CondPageBreak(room), headings[-1]]
             body += blocks
     frame = Frame(MARGIN, 56, WIDTH, PAGE_HEIGHT - 56 - 56, 0, 0, 0, 0)
     document = BaseDocTemplate(

@@ -1,5 +1,6 @@
 """Instruments, gases, and every check of the analyzers."""
 
+import math
 from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
@@ -14,7 +15,7 @@ from ventlog.report.pdf.tables import Cell, table
 from ventlog.report.run_figures import limit_words, shown_unit
 from ventlog.report.tones import Toned, outcome
 from ventlog.store.records import GasResponse, InstrumentIdentity, ResponseTime
-from ventlog.text import fixed, plain, significant
+from ventlog.text import fixed, plain
 
 
 def equipment(report: Report) -> Iterator[Flowable]:
@@ -87,6 +88,12 @@ def _deviation(criterion: Criterion | None) -> Cell:
     return text if criterion.passed else Toned(text, "bad")
 
 
+def _decimals(check: Check) -> int:
+    """Five digits at the channel's span, so that the points of a column line up."""
+    span = check.plan.channels[check.channel].span or 25
+    return max(1, 4 - math.floor(math.log10(span)))
+
+
 def _point_cells(check: Check, point: Point) -> list[Cell]:
     expires = check.plan.cylinders[point.record.cylinder].expires.isoformat()
     return [
@@ -94,7 +101,7 @@ def _point_cells(check: Check, point: Point) -> list[Cell]:
         point.record.cylinder,
         Toned(expires, "bad") if point.expired else expires,
         plain(point.gas.value or 0),
-        significant(point.record.response, 5),
+        fixed(point.record.response, _decimals(check)),
         _deviation(point.criterion),
         *([_deviation(point.drift)] if check.method == "3A" else []),
     ]

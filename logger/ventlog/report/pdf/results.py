@@ -12,8 +12,9 @@ from ventlog.assessment.uncertainty import uncertainty_of
 from ventlog.assessment.verdict import TestResult
 from ventlog.clock import to_datetime
 from ventlog.report.contents import Report
-from ventlog.report.pdf.blocks import banner, bullets, note, paragraph, style, subheading
+from ventlog.report.pdf.blocks import WIDTH, banner, bullets, note, paragraph, style, subheading
 from ventlog.report.pdf.charts import Dot, LimitChart
+from ventlog.report.pdf.fonts import REGULAR, shortened
 from ventlog.report.pdf.tables import Cell, strong, table
 from ventlog.report.run_figures import OTHER_UNITS, run_by_run, shown_unit
 from ventlog.report.series import statistics
@@ -29,8 +30,7 @@ def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
     limit, margin = result.limit, uncertainty_of(report.assessment)
     test = result.test
     subject = (
-        report.facility,
-        report.plan.report.unit,
+        *(shortened(name, WIDTH / 3, REGULAR, 9) for name in (report.facility, report.plan.report.unit)),
         report.dates,
         f"40 CFR {test.rule}, Method {test.method}",
     )
@@ -42,7 +42,12 @@ def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
     stated = f"The limit is that of {limit.citation}"
     if limit.rule_value is not None:
         stated += f", in place of the rule's {limit.rule_value} {limit.unit}"
-    yield note(f"{stated}. Figures are rounded here and judged unrounded. Only valid runs are in the mean.")
+    if any(run.results.concentration.value is not None for run in result.runs):
+        stated += f". Concentrations are on a {test.basis or 'dry'} basis"
+    yield note(
+        f"{stated}. Only the {limit.subject.lower()} is judged, unrounded, "
+        "and only valid runs are in the mean."
+    )
     dots = [
         Dot(run.name, value, run.valid)
         for run in result.runs
@@ -56,9 +61,13 @@ def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
     errors = sum(finding.severity == "error" for finding, _ in summary.merged(report.assessment.findings))
     warnings = len(summary.merged(report.assessment.findings)) - errors
     yield paragraph(
-        f"The next section gives {count(errors, 'error')} and {count(warnings, 'warning')}. "
+        f"The next section gives {_some(errors, 'error')} and {_some(warnings, 'warning')}. "
         "An error makes its run invalid; a warning is disclosed."
     )
+
+
+def _some(number: int, noun: str) -> str:
+    return count(number, noun) if number else f"no {noun}s"
 
 
 def _in_plain_words(result: TestResult) -> str:
@@ -97,7 +106,7 @@ def _run_cells(result: TestResult, run: RunResult) -> list[Cell]:
 
 
 def _runs_table(result: TestResult) -> Flowable:
-    concentration = f"Outlet\n{summary.concentration_unit(result)}".replace("O2", "O₂")
+    concentration = f"Outlet {summary.concentration_unit(result)}".replace(" at", "\nat").replace("O2", "O₂")
     header = ["Run", "Date and time", "Status", "Valid\nminutes"]
     header += ["Inlet\nkg/h", "Inlet\nlb/h", "Outlet\nkg/h", "Outlet\nlb/h", concentration, "Reduction\n%"]
     rows: list[list[Cell]] = []

@@ -11,14 +11,14 @@ from ventlog.report.pdf.tables import table
 from ventlog.store.records import RunValue, Spike
 from ventlog.text import plain, significant
 
+_COMPOUNDS_ACROSS = 7
+
 
 def samples(report: Report) -> Iterator[Flowable]:
     if taken := report.facts.samples:
-        header = ["Run", "Site", "Sample", "Kind", "Taken", "Result, ppmv"]
+        header = ["Run", "Site", "Sample", "Kind", "Start", "End", "Result"]
         yield table(header, (_sample_row(report, sample) for sample in taken), size=7.5)
-        yield note(
-            "Lab results are dry, as reported. A figure after < is the detection limit of a non-detect."
-        )
+        yield from _lab_results([sample for sample in taken if sample.results])
         yield from _custody(report, taken)
     if spikes := report.facts.of(Spike):
         yield from subheading("Spike recovery studies")
@@ -40,13 +40,27 @@ def _analyzer_readings(report: Report, taken: TakenSample) -> Iterator[str]:
 
 def _sample_row(report: Report, taken: TakenSample) -> list[str]:
     sample = taken.record
-    times = report.when(sample.start_ms)
-    if taken.end_ms != sample.start_ms:
-        times += f" to\n{report.when(taken.end_ms)}"
-    found = [f"{r.compound} {'' if r.detected else '<'}{plain(r.ppmv)}" for r in taken.results]
-    lacking = "waiting for the lab" if taken.waiting_for_lab else "no usable reading"
-    results = "; ".join([*found, *_analyzer_readings(report, taken)]) or lacking
-    return [sample.run, sample.site, sample.sample, f"{sample.kind}, {sample.medium}", times, results]
+    if sample.medium == "bag":
+        result = "waiting for the lab" if taken.waiting_for_lab else "analyzed"
+    else:
+        result = "; ".join(_analyzer_readings(report, taken)) or "no usable reading"
+    times = map(report.when, (sample.start_ms, taken.end_ms))
+    return [sample.run, sample.site, sample.sample, f"{sample.kind}, {sample.medium}", *times, result]
+
+
+def _lab_results(analyzed: list[TakenSample]) -> Iterator[Flowable]:
+    if not analyzed:
+        return
+    yield from subheading("Lab results, ppmv")
+    compounds = list(dict.fromkeys(result.compound for taken in analyzed for result in taken.results))
+    for first in range(0, len(compounds), _COMPOUNDS_ACROSS):
+        across, rows = compounds[first : first + _COMPOUNDS_ACROSS], []
+        for taken in analyzed:
+            found = {r.compound: ("" if r.detected else "<") + plain(r.ppmv) for r in taken.results}
+            sample = taken.record
+            rows.append([sample.run, sample.site, sample.sample, *(found.get(name, "-") for name in across)])
+        yield table(["Run", "Site", "Sample", *across], rows, size=7.5)
+    yield note("Dry, as reported. A figure after < is the detection limit of a non-detect.")
 
 
 def _custody(report: Report, taken: list[TakenSample]) -> Iterator[Flowable]:

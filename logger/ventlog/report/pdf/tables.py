@@ -62,9 +62,10 @@ def _font(cell: Toned) -> str:
 
 
 def _needs(title: Toned, column: list[Toned], size: float) -> float:
-    """The width at which no cell wraps; a heading may, between words."""
+    """The width at which no cell wraps; a long heading may, between words."""
     lines = [width(line, _font(cell), size) for cell in set(column) for line in cell.text.split("\n")]
-    words = [min(width(word, BOLD, size), 90) for word in title.text.split()]
+    short = [line for line in title.text.split("\n") if width(line, BOLD, size) < 7 * size]
+    words = [min(width(word, BOLD, size), 90) for word in (*short, *title.text.split())]
     return max([*lines, *words, size]) + 2 * _PAD + 0.5
 
 
@@ -95,7 +96,7 @@ def _grid(
     more: list[Any],
     repeated: int,
 ) -> Flowable:
-    leading, pad = size * 1.22, 2.5 if size > 7 else 0.7
+    leading, pad = size * 1.22, 2.5 if size > 7 else 1.2 if size == 7 else 0.4
     commands: list[Any] = [
         ("FONT", (0, 0), (-1, -1), REGULAR, size, leading),
         ("TEXTCOLOR", (0, 0), (-1, -1), HexColor(INK["plain"])),
@@ -120,4 +121,12 @@ def _grid(
             if cell.tone != "plain":
                 commands.append(("FONTNAME", (at, first), (at, last), _font(cell)))
                 commands.append(("TEXTCOLOR", (at, first), (at, last), HexColor(INK[cell.tone])))
-    return LongTable(texts, widths, heights, style=commands + more, repeatRows=repeated, spaceAfter=7)
+    return LongTable(
+        texts,
+        widths,
+        heights,
+        style=commands + more,
+        repeatRows=repeated,
+        rowSplitRange=(repeated + 2, -2),
+        spaceAfter=7,
+    )

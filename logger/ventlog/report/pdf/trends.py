@@ -19,7 +19,7 @@ _MARGIN_MS = 15 * MINUTE_MS  # on each side of a run, to take in its checks
 _MOST_POINTS = 300
 _MOST_LABELS = 10
 # Each divides a minute or is whole minutes, so that one-minute data falls evenly into them.
-_POINT_WIDTHS_MS = [s * SECOND_MS for s in (1, 5, 20, 30, 60, 120, 300, 900, 1800, 3600, 3 * 3600, 12 * 3600)]
+_POINT_WIDTHS_MS = [s * SECOND_MS for s in (1, 5, 10, 30, 60, 120, 300, 900, 1800, 3600, 3 * 3600, 12 * 3600)]
 _LABEL_STEPS_MS = [m * MINUTE_MS for m in (1, 2, 5, 10, 15, 30, 60, 120, 240, 360, 720)]
 _SHORTEST_GAP_MS = 45 * SECOND_MS
 _LARGEST = 1e100  # beyond any instrument, and well short of overflowing an axis
@@ -47,10 +47,12 @@ def _charts(report: Report, series: Series) -> Iterator[Flowable]:
         if found.status == OK and found.mean is not None and abs(found.mean) < _LARGEST:
             points[found.channel].append((axis.start_ms + found.index * width_ms, found.mean))
     names = [name for name in report.plan.channels if name in points or name in series.needed]
+    # Two runs to a page where the channels are few, and otherwise one.
+    height = 71 if len(names) <= 4 else max(66, 560 / len(names) - 4)
     if names:
         period = f"{report.when(series.start_ms)} to {report.when(series.end_ms)}"
         title = period if series.run is None else f"Run {series.run}: {period}"
-        yield from subheading(title, room=min(30 + 75 * len(names), 330))
+        yield from subheading(title, room=min(30 + (height + 4) * len(names), 590))
     for name in names:
         pieces, gaps = split_at_gaps(points[name], axis.run, width_ms)
         bands = _marked(report, series, name, axis)
@@ -58,7 +60,7 @@ def _charts(report: Report, series: Series) -> Iterator[Flowable]:
         unexplained = [Band(*gap, "gap") for gap in gaps if covered_ms(periods, *gap, None) < gap[1] - gap[0]]
         centred = [[(time_ms + width_ms // 2, value) for time_ms, value in piece] for piece in pieces]
         title = f"{name}, {shown_unit(report.plan.channels[name].unit)}"
-        yield TrendChart(title, axis, centred, [*unexplained, *bands])
+        yield TrendChart(title, axis, centred, [*unexplained, *bands], height)
 
 
 def _axis(report: Report, series: Series) -> TimeAxis:
@@ -91,10 +93,10 @@ def split_at_gaps(
         if step_ms > longest_ms:
             pieces.append([])
         pieces[-1].append(point)
-    ends = [run[0] - width_ms, *(piece[-1][0] for piece in pieces)]
+    ends = [run[0] - usual_ms, *(piece[-1][0] for piece in pieces)]
     starts = [*(piece[0][0] for piece in pieces), run[1]]
     holes = [
-        (end + width_ms, start) for end, start in zip(ends, starts, strict=True) if start - end > longest_ms
+        (end + usual_ms, start) for end, start in zip(ends, starts, strict=True) if start - end > longest_ms
     ]
     cut = [(max(start, run[0]), min(end, run[1])) for start, end in holes]
     return pieces, [(start, end) for start, end in cut if start < end]

@@ -47,6 +47,7 @@ def _equation(figure: Figure) -> str:
     written = figure.written(lambda term: f"@{figure.inputs.index(term)}@")
     written = re.sub(r"([\d.]+)E([-+]?\d+)", r"\1×10<super>\2</super>", escape(written)).replace("*", "×")
     written = re.sub(r"[A-Z]{2,}(?=\()", lambda name: name[0].lower(), written).replace("-", "−")
+    written = re.sub(r" ?\^ ?([\d.]+)", r"<super>\1</super>", written).replace("pi()", "π")
     names = input_symbols(figure)
     symbols = re.sub(r"@(\d+)@", lambda at: _symbol(names[figure.inputs[int(at[1])]]), written)
     numbers = re.sub(r"@(\d+)@", lambda at: _operand(figure.inputs[int(at[1])]), written)

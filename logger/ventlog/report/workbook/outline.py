@@ -79,7 +79,7 @@ def _add_determination(book: Book, determination: Worked) -> None:
         sheet.add()
         sheet.header("Met", "Condition", "Value", "Unit", "Must be", "Citation")
     for c in determination.criteria:
-        met = "unknown" if c.passed is None else yes_no(working.met(c), c.passed)
+        met = "unknown" if c.established is None else yes_no(working.met(c), c.established)
         sheet.add(met, c.meaning, working.link(c.figure), c.figure.unit, c.limit_text, c.citation)
     for listing in determination.tables:
         sheet.add()

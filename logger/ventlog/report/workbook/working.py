@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 
 from ventlog.assessment.figures import Criterion, Figure, MinuteAverage
+from ventlog.equations.formula import write
 from ventlog.report.run_figures import input_symbols, source_of
 from ventlog.report.workbook.sheets import MISSING, Formula, Ref, Sheet, Value
 from ventlog.store.records import LabResult, Record
@@ -11,6 +12,7 @@ from ventlog.store.records import LabResult, Record
 WIDTHS = (22, 52, 18, 14, 60, 36)
 TITLES = ("Symbol", "Figure", "Value", "Unit", "Equation", "Citation or source")
 _VALUE = TITLES.index("Value")
+_MOST_ARGUMENTS = 255  # Excel's limit; a longer sum or mean is taken over a range
 # An input from one of these is the same in every run, so one cell serves them all.
 _SHARED_ORIGINS = ("the plan", "the compound table", "a unit's definition")
 
@@ -59,6 +61,9 @@ class Working:
     def _value(self, figure: Figure) -> Value:
         if figure.value is None:
             return MISSING  # no formula: a spreadsheet's SUM would pass over the missing term
+        if figure.equation and len(figure.inputs) > _MOST_ARGUMENTS:
+            terms = [self.sheet.add("", t.label, self.link(t), t.unit)[_VALUE] for t in figure.inputs]
+            return Formula(write(figure.equation, [f"{terms[0].local}:{terms[-1].local}"]), figure.value)
         if figure.equation:
             return Formula(figure.written(lambda term: self.cell(term).seen_from(self.sheet)), figure.value)
         if isinstance(figure.origin, MinuteAverage) and self._averager:
