@@ -56,7 +56,7 @@ def test_it_states_what_the_rules_list(plain_pages):
     assert "Certification" in plain_pages[1]
     assert "FID readings are not corrected for drift." in text
     assert "meter alicat M-50 77 fid ak not stated A1 fid ak not stated B2" in text
-    assert "2026-06-09 09:02:30 mid P50 2029-03-01 50 50.000 0.00" in text
+    assert "2026-06-09 09:02:30 mid P50 2029-03-01 50 50.00 0.00" in text
     assert "SIMULATED" not in text
     assert "DRAFT" not in text
 
