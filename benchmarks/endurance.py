@@ -99,7 +99,7 @@ def storage(scale: float) -> list[Row]:
 
 
 def _kill_repeatedly(seed: int) -> list[tuple[bool, int | None]]:
-    """For each kill: whether the job verified, and the time since its last stored reading, if it had begun."""
+    """For each kill: whether the job verified, and the age of the last reading, if it stored any."""
     chance, outcomes = random.Random(seed), []
     with served_meters(2, 0.02) as (folder, plan):
         new_job(path := folder / "job.db", plan).close()
@@ -111,13 +111,13 @@ def _kill_repeatedly(seed: int) -> list[tuple[bool, int | None]]:
                 if chance.random() > 0.2:
                     while process.poll() is None and not (folder / "job.db-recorder").exists():
                         time.sleep(0.01)
-                time.sleep(chance.uniform(0, 1.2))
-                process.kill()
+                time.sleep(chance.uniform(0, 1.5))
                 killed_ms = round(1000 * time.time())
+                process.kill()
             (folder / "job.db-recorder").unlink(missing_ok=True)
             try:
                 with Job.open(path) as job:
-                    result, last_ms = verify(job, seal), job.last_frame_ms() or 0
+                    result, (_, last_ms) = verify(job, seal), job.extent() or (0, 0)
             except VentlogError:
                 outcomes.append((False, None))
                 continue

@@ -9,6 +9,7 @@ import argparse
 import os
 import platform
 import sqlite3
+import time
 
 import endurance
 import polling
@@ -30,7 +31,9 @@ def main() -> None:
     load, rows = os.getloadavg()[0], []
     for name in options.parts or PARTS:
         note(f"Measuring: {name}")
+        started_s = time.monotonic()
         rows += PARTS[name](options.scale)
+        note(f"That took {time.monotonic() - started_s:.0f} s.")
     print_table(rows)
     print(
         f"\n{platform.system()}, {os.cpu_count()} cores, load average {load:.1f} beforehand; "

@@ -16,6 +16,7 @@ from ventlog_drivers import driver_class, driver_names
         (b"A\r", "A<CR>"),
         (b"value <CR> \x1b[2J\xff\n", "value <3C>CR> <ESC>[2J<FF><LF>"),
         (bytes.fromhex("01030064000285d4"), "01 03 00 64 00 02 85 D4"),
+        (bytes.fromhex("640304216042493441"), "64 03 04 21 60 42 49 34 41"),
         (b"", ""),
     ],
 )

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.recorder.support import HEAD, START_MS, events, live_job, recording, version, wait_for
+from ventlog.probing.replay import replay
 from ventlog.recorder import recorder_status
 from ventlog.store.records import GasOff, GasOn, Withdrawal
 from ventlog_drivers.base import Refused
@@ -67,6 +68,7 @@ def test_valves_follow_the_gas_records(bench, plan):
     b.job.append(GasOff(b.clock.now_ms(), "a"))
     assert settled(b)[2:] == (SAMPLE, "ok")
     assert (valve_events(b.job), offs(b.job)) == ([], ["a"])
+    assert replay(b.job)["a"].differences == []
 
 
 def test_two_channels_on_one_board_are_switched_independently(bench):

@@ -165,8 +165,11 @@ def test_a_missing_guard_is_a_warning(path, capsys):
     assert "guards" in err
 
 
-def test_a_truncated_file_fails_with_a_message(path, capsys):
-    path.write_bytes(path.read_bytes()[:20_000])
+@pytest.mark.parametrize(
+    "spoil", [lambda data: data[:20_000], lambda data: data.replace(b"TABLE frame", b"T\xc1BLE frame")]
+)
+def test_a_truncated_or_garbled_file_fails_with_a_message(path, capsys, spoil):
+    path.write_bytes(spoil(path.read_bytes()))
     status, _, err = run(capsys, "verify", path)
     assert status == 1
     assert "damaged" in err

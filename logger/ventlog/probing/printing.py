@@ -51,7 +51,10 @@ def _details(probe: Probe) -> Iterator[str]:
         yield probe.problem
     for label, data in () if probe.is_ok else (("Sent:    ", probe.sent), ("Received:", probe.received)):
         if data:
-            yield f"{label} {readable(data[:_SHOWN_BYTES])}{' ...' if len(data) > _SHOWN_BYTES else ''}"
+            yield (
+                f"{label} "
+                f"{readable(data[:_SHOWN_BYTES], probe.sent)}{' ...' if len(data) > _SHOWN_BYTES else ''}"
+            )
     if probe.registers:
         yield from aligned(
             [

@@ -45,7 +45,7 @@ def search(settings: Settings, progress: Progress = lambda trying: None) -> Iter
     likely, others = addresses[:_LIKELY_ADDRESSES], addresses[_LIKELY_ADDRESSES:]
     lines = _lines(settings)
     usual = [line for line in lines if line.parity == settings.parity]
-    rounds = [(line, likely[:1]) for line in lines] + [(line, likely[1:]) for line in usual]
+    rounds = [(line, likely if line in usual else likely[:1]) for line in lines]
     rounds += [(line, others) for line in usual]
     for line, some in rounds:
         with closing(_sweep(line, some, progress, is_as_planned=line is lines[0])) as answers:

@@ -29,6 +29,7 @@ from ventlog.store.records import Event, PlanVersion, Record, RunEnd, StopReques
 from ventlog.text import count
 
 _COMMIT_S = 0.2  # with the commit's own time, what a power cut can cost
+_SHORTEST_PAUSE_S = 0.05
 _RETRY_S = 1.0
 _TEND_S = 0.25
 _LAST_POLL_S = 3.0
@@ -172,8 +173,13 @@ class Recorder:
                 self._tend()
 
     def _commit(self, done: threading.Event) -> None:
-        while not done.wait(_RETRY_S if self._writer.failure else _COMMIT_S):
+        wait_s = _COMMIT_S
+        while not done.wait(wait_s):
+            started_s = time.monotonic()
             self._writer.flush()
+            # A slow disk shortens the wait, but other writers must still get their turn.
+            wait_s = max(_COMMIT_S - (time.monotonic() - started_s), _SHORTEST_PAUSE_S)
+            wait_s = _RETRY_S if self._writer.failure else wait_s
 
     def _copy(self, done: threading.Event) -> None:
         while not done.wait(_RETRY_S):

@@ -36,8 +36,10 @@ class Job:
         self._name_ids: Mapping[str, int] = {}
         try:
             self.id = self._identify()
-        except BaseException:
+        except BaseException as error:
             self.close()
+            if isinstance(error, UnicodeDecodeError):  # SQLite's own message, quoting a garbled schema
+                raise Damaged(path, "its list of tables cannot be read") from error
             raise
 
     @classmethod

@@ -40,9 +40,10 @@ class Describer:
         self._zone = zone
         self._names = dict(connection.execute("SELECT id, text FROM name"))
 
-    def altered(self, batch: int, tables: Sequence[Found], counts: Sequence[int]) -> str:
+    def altered(self, batch: int, tables: Sequence[Found], counts: Sequence[object]) -> str:
         for found, written in zip(tables, counts, strict=True):
-            table, surplus = found.tally.table, found.tally.count - written
+            table = found.tally.table
+            surplus = found.tally.count - written if isinstance(written, int) and written >= 0 else 0
             if surplus > 0:
                 return f"Inserted: {self._row(table, found.mismarked or found.misplaced or found.last)}."
             if surplus < 0:
