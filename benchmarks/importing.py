@@ -83,7 +83,7 @@ def measure(rows):
 
 
 if __name__ == "__main__":
-    few = int(sys.argv[1]) if sys.argv[1:] else 30_000
+    few = int(sys.argv[1]) if sys.argv[1:] else 20_000
     small, large = measure(few), measure(10 * few)
     print(f"| File | {few:,} rows | {10 * few:,} rows |\n|---|---|---|")
     for case in small:

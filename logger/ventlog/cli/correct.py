@@ -9,11 +9,11 @@ from ventlog.errors import InputError
 def command(
     job: JobPath,
     record_id: Annotated[
-        int | None, typer.Argument(metavar="[ID]", help="The record, as `ventlog log` numbers it.")
+        int | None, typer.Argument(metavar="ID", help="The record, as `ventlog log` numbers it.")
     ] = None,
     changes: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[FIELD=VALUE]...", help="What to change. Give none to see the fields."),
+        typer.Argument(metavar="FIELD=VALUE", help="What to change. Give none to see the fields."),
     ] = None,
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why; it goes into the report.")] = "",
     withdraw: Annotated[bool, typer.Option("--withdraw", help="Take the record out of the results.")] = False,

@@ -8,7 +8,7 @@ from ventlog.cli.options import JobPath
 def command(
     job: JobPath,
     table: Annotated[
-        str | None, typer.Argument(metavar="[TABLE]", help="List only this table's records, such as runs.")
+        str | None, typer.Argument(metavar="TABLE", help="List only this table's records, such as runs.")
     ] = None,
 ) -> None:
     """List a job's records, each with the id that `ventlog correct` takes.

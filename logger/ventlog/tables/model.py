@@ -96,8 +96,8 @@ class Table:
     def read(self, context: Context, line: int, cells: Mapping[str, str]) -> Row:
         row = Row(context, line, cells, context.facts.plan)
         for column, kind in self._times_first:
-            cell = cells.get(column, "")
-            if not trimmed(cell) or (not kind.is_text and is_missing(cell)):
+            cell = cells.get(column)
+            if not cell or not trimmed(cell) or (not kind.is_text and is_missing(cell)):
                 continue
             try:
                 value = kind.read(column, row)
