@@ -189,3 +189,10 @@ def test_any_record_is_described_in_one_line(bench):
     described = [describe(record, plan) for record in bench.job.records()]
     assert "benzene <0.5 ppmv in sample Süd-1 (run 1, outlet)" in described
     assert "Readings excluded from 2026-06-15 12:20:00 to 2026-06-15 12:21:00" in described
+
+
+@pytest.mark.parametrize(("written", "name"), [("1.0", "1"), ("１", "1"), ("3A", "3a"), ("½²", "½²")])
+def test_a_runs_name_is_the_same_however_a_spreadsheet_wrote_it(bench, written, name):
+    bench.load("runs")
+    bench.load("voids", f"run,reason\n{written},Upset\n")
+    assert bench.facts.of(r.RunVoid) == [r.RunVoid(name)]

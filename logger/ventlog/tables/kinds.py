@@ -15,6 +15,7 @@ from ventlog.tables.cells import folded, known_name, shown, trimmed, unguarded
 from ventlog.tables.numbers import Numbers
 from ventlog.tables.times import Times
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(ord("！"), ord("～") + 1)}
 _WHOLE_NUMBER = re.compile(r"\d+[.,]0+|\d(\.\d+)?[eE]\+?\d\d?", re.ASCII)
 _NON_DETECT = re.compile(r"(?:n\.?d\.?)?\s*[<＜]\s*(.+)|n\.?d\.?\s*\(\s*<?(.+)\)", re.IGNORECASE)
 
@@ -76,7 +77,7 @@ class Name(Kind):
     """Of a run or a sample."""
 
     def read(self, column: str, row: Row) -> str:
-        name = unicodedata.normalize("NFKC", trimmed(unguarded(row.cells[column])))
+        name = unicodedata.normalize("NFC", trimmed(unguarded(row.cells[column]))).translate(_FULL_WIDTH)
         if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
             raise ValueError(f"{shown(name)} holds a line break or a control character. Remove it.")
         if column == "run" and _WHOLE_NUMBER.fullmatch(name):  # a spreadsheet's way to write run 1
