@@ -1,3 +1,6 @@
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -17,11 +20,23 @@ def command(
     from ventlog.assessment.assessor import assess
     from ventlog.store import Job
 
-    with Job.open(job) as opened:
-        assessment = assess(opened)
-    if as_json:
-        typer.echo(results_json(assessment), nl=False)
-    else:
-        from ventlog.cli.printing import print_results
+    with _without_collection():
+        with Job.open(job) as opened:
+            assessment = assess(opened)
+        if as_json:
+            typer.echo(results_json(assessment), nl=False)
+        else:
+            from ventlog.cli.printing import print_results
 
-        print_results(assessment)
+            print_results(assessment)
+        del assessment
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large survey is a million objects with no cycles, which the collector would scan again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -89,7 +89,7 @@ def in_service(component: Component, day: date) -> bool:
 
 def _last_read(result: SurveyResult, key: str) -> date | None:
     last = next((visit for visit in reversed(result.by_tag.get(key, ())) if visit.measured), None)
-    return last and result.days.of(last.record.time_ms)
+    return last and result.days.of(last.time_ms)
 
 
 def _component_tasks(result: SurveyResult) -> Iterator[Item]:
@@ -119,7 +119,7 @@ def _closed_vent_tasks(result: SurveyResult) -> Iterator[Item]:
             continue
         if not component.sealed:
             yield "monitoring", months_after(last, _YEAR_MONTHS), citation, component.tag
-        since = seen.get(key) or result.days.of(result.by_tag[key][0].record.time_ms)
+        since = seen.get(key) or result.days.of(result.by_tag[key][0].time_ms)
         yield "visual-inspection", months_after(since, _YEAR_MONTHS), citation, component.tag
 
 

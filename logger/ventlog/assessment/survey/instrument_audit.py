@@ -1,11 +1,12 @@
 """Whether each reading was taken with an instrument that was fit for it."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from datetime import timedelta
 
+from ventlog.assessment.analyzers import FOREVER_MS
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.assessment.survey.gases import suits
 from ventlog.assessment.survey.instruments import Instrument
@@ -25,7 +26,7 @@ def instrument_findings(result: SurveyResult) -> Iterator[Finding]:
             continue
         affected: dict[Finding, list[Visit]] = defaultdict(list)
         for stretch in _stretches(result, instrument, visits):
-            time_ms = stretch[0].record.time_ms
+            time_ms = stretch[0].time_ms
             for finding in (
                 *unfitness(result, instrument, time_ms),
                 *_unchecked(result, instrument, time_ms),
@@ -41,14 +42,15 @@ def instrument_findings(result: SurveyResult) -> Iterator[Finding]:
 
 def _stretches(
     result: SurveyResult, instrument: Instrument, visits: Sequence[Visit]
-) -> Iterator[list[Visit]]:
+) -> Iterator[Sequence[Visit]]:
     """Runs of readings during which the instrument's standing did not change."""
-    changes, day_of = instrument.changes_ms(), result.days.of
-
-    def place(visit: Visit) -> object:
-        return day_of(visit.record.time_ms), bisect_right(changes, visit.record.time_ms)
-
-    return (list(stretch) for _, stretch in groupby(visits, place))
+    changes, days, first = [*instrument.changes_ms(), FOREVER_MS], result.days, 0
+    while first < len(visits):
+        time_ms = visits[first].time_ms
+        end_ms = min(changes[bisect_right(changes, time_ms)], days.start_ms(days.of(time_ms) + timedelta(1)))
+        stop = bisect_left(visits, end_ms, first + 1, key=lambda visit: visit.time_ms)
+        yield visits[first:stop]
+        first = stop
 
 
 def unfitness(result: SurveyResult, instrument: Instrument, time_ms: int) -> Iterator[Finding]:
@@ -118,7 +120,7 @@ def _unchecked(result: SurveyResult, instrument: Instrument, time_ms: int) -> It
 def _unsuited(
     result: SurveyResult, instrument: Instrument, stretch: Sequence[Visit]
 ) -> Iterator[tuple[Finding, Visit]]:
-    if (calibration := instrument.calibration_at(stretch[0].record.time_ms)) is None:
+    if (calibration := instrument.calibration_at(stretch[0].time_ms)) is None:
         return
     rule, lowest = result.rule, min(scale.gas.value or 0 for scale in calibration.scales)
     for leak_ppm in sorted({visit.definition.ppm for visit in stretch if visit.definition}):

@@ -56,8 +56,8 @@ class Leak:
         return self.component.unit if self.component else ""
 
     @property
-    def is_valve(self) -> bool:
-        return self.component is not None and self.component.type == "valve"
+    def type(self) -> str:
+        return self.component.type if self.component else ""
 
     @property
     def state(self) -> str:
@@ -78,7 +78,7 @@ class LeakLog:
         self._rule, self._days, self._today = rule, days, today
         self._shutdowns = sorted(facts.of(Shutdown), key=lambda shutdown: shutdown.start_ms)
         self._in_doubt = {id(each.visit): each.again for each in remonitorings if not each.required}
-        self.verifications: set[int] = set()  # the record ids of readings that verified a repair
+        self._first_after_attempt: set[int] = set()  # record ids
         self.strays: list[Entry] = []  # made when their component had no leak
         entries: dict[str, list[Entry]] = defaultdict(list)
         for each in (
@@ -96,6 +96,9 @@ class LeakLog:
             for leak in self._tell(components.get(key), by_tag.get(key, ()), entries.get(key, ()))
         ]
         self.leaks = sorted(leaks, key=lambda leak: (leak.found_ms, leak.tag))
+
+    def verifies_repair(self, visit: Visit) -> bool:
+        return visit.record.purpose == "repair" or visit.record.id in self._first_after_attempt
 
     def _tell(
         self, component: Component | None, visits: Sequence[Visit], entries: Sequence[Entry]
@@ -117,10 +120,10 @@ class LeakLog:
         return leaks
 
     def _begin(self, component: Component | None, found: Visit | VisualInspection, last: Leak | None) -> Leak:
-        time_ms = _time_ms(found)
+        time_ms = found.time_ms
         day, rule = self._days.of(time_ms), self._rule
         due = day + timedelta(rule.first_attempt_days), day + timedelta(rule.repair_days)
-        leak = Leak(component.tag if component else found.tag, component, found, time_ms, day, *due)
+        leak = Leak((component or found).tag, component, found, time_ms, day, *due)
         if last:
             last.superseded = True
             leak.hung_ms = last.hung_ms if last.removed_ms is None else None
@@ -146,17 +149,17 @@ class LeakLog:
 
     def _recheck(self, leak: Leak, visit: Visit) -> None:
         if leak.unverified and visit.record.purpose is None:
-            self.verifications.add(visit.record.id)
+            self._first_after_attempt.add(visit.record.id)
         leak.rechecks.append(visit)
         leak.unverified = False
         if visit.leak or visit.ppm is None:
             return
         if leak.attempts:
-            self._close(leak, visit.record.time_ms, "repaired")
+            self._close(leak, visit.time_ms, "repaired")
         elif self._in_doubt.get(id(leak.found)) is visit and all(
             id(earlier) in self._in_doubt for earlier in leak.rechecks if earlier.leak
         ):
-            self._close(leak, visit.record.time_ms, "cleared")
+            self._close(leak, visit.time_ms, "cleared")
 
     def _close(self, leak: Leak, time_ms: int, how: str) -> None:
         leak.closed_ms, leak.closed_on, leak.closed_by = time_ms, self._days.of(time_ms), how
@@ -175,17 +178,17 @@ class LeakLog:
         months = self._rule.clean_months
         if leak.closed_by != "repaired" or not months:
             leak.tag_free_ms = leak.closed_ms
-        elif leak.is_valve:
+        elif leak.type == "valve":
             self._follow_up(leak, visits, months)
-        elif leak.component and leak.component.type == "connector":
+        elif leak.type == "connector":
             first = next(self._clean_since_repair(leak, visits), None)
-            leak.tag_free_ms = first and first.record.time_ms
+            leak.tag_free_ms = first and first.time_ms
         else:
             leak.tag_free_ms = leak.closed_ms
 
     def _clean_since_repair(self, leak: Leak, visits: Sequence[Visit]) -> Iterator[Visit]:
         for visit in visits:
-            if visit.measured and visit.record.time_ms > (leak.closed_ms or 0):
+            if visit.measured and visit.time_ms > (leak.closed_ms or 0):
                 if visit.leak:
                     return
                 if visit.record.purpose != "repair":
@@ -193,20 +196,16 @@ class LeakLog:
 
     def _follow_up(self, leak: Leak, visits: Sequence[Visit], wanted: int) -> None:
         """A month in which the valve leaked is not clean, and a missed month starts the count again."""
-        leaked_ms = max([leak.found_ms, *(visit.record.time_ms for visit in leak.rechecks if visit.leak)])
+        leaked_ms = max([leak.found_ms, *(visit.time_ms for visit in leak.rechecks if visit.leak)])
         month, clean = self._days.of(leaked_ms).replace(day=1), 0
         for visit in self._clean_since_repair(leak, visits):
-            if (this := self._days.of(visit.record.time_ms).replace(day=1)) > month:
+            if (this := self._days.of(visit.time_ms).replace(day=1)) > month:
                 month, clean = this, clean + 1 if this == months_after(month, 1) else 1
                 if clean == wanted:
-                    leak.tag_free_ms = visit.record.time_ms
+                    leak.tag_free_ms = visit.time_ms
                     return
         if not leak.superseded and not (leak.component and leak.component.retired):
             leak.follow_up_due = months_after(month, 2) - timedelta(1)
-
-
-def _time_ms(event: Visit | Entry) -> int:
-    return event.record.time_ms if isinstance(event, Visit) else event.time_ms
 
 
 def _shows_leak(event: Visit | Entry) -> bool:
@@ -220,7 +219,7 @@ def _in_order(visits: Sequence[Visit], entries: Sequence[Entry]) -> list[Visit |
 
     def place(event: Visit | Entry) -> tuple[int, int]:
         looked = isinstance(event, Visit | VisualInspection)
-        return _time_ms(event), 0 if _shows_leak(event) else 2 if looked else 1
+        return event.time_ms, 0 if _shows_leak(event) else 2 if looked else 1
 
     events: list[Visit | Entry] = [*(visit for visit in visits if visit.measured), *entries]
     return sorted(events, key=place)

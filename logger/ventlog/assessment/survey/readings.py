@@ -20,20 +20,15 @@ class Definition(NamedTuple):
 
 class Visit(NamedTuple):
     record: Monitoring
-    key: str  # of its tag
+    time_ms: int
+    tag: str  # as the list of components spells it
+    key: str
+    measured: bool  # read, or over the range
     component: Component | None
     definition: Definition | None  # None for a tag that is not on the list
     ppm: float | None  # the figure that is judged: less background and times the factor, where those apply
     factor: float
     leak: bool
-
-    @property
-    def tag(self) -> str:
-        return self.component.tag if self.component else self.record.tag
-
-    @property
-    def measured(self) -> bool:
-        return self.record.outcome in ("read", "over-range")
 
 
 def tag_key(tag: str) -> str:
@@ -63,6 +58,8 @@ class Judge:
     def __init__(self, plan: Plan, survey: Survey) -> None:
         self._survey, self._rule = survey, survey.rules
         self._definitions: dict[object, Definition] = {}
+        # A closed vent has one definition, so a tag that is not on the list can still be judged.
+        self._unlisted = self._define(Component("", "other", "gas")) if self._rule.closed_vent else None
         self._only_stream = next(iter(survey.streams)) if len(survey.streams) == 1 else ""
         self._factors = {
             (name, channel): average_factor(shares(plan, survey, stream, channel)) or 1.0
@@ -98,15 +95,14 @@ class Judge:
         return (component and component.stream) or self._only_stream
 
     def visit(self, record: Monitoring, key: str, component: Component | None) -> Visit:
-        if component is None and not self._rule.closed_vent:
-            return Visit(record, key, None, None, None, 1.0, record.outcome == "over-range")
-        # A closed vent has one definition, so a tag that is not on the list can still be judged.
-        definition = self.definition(component or Component(record.tag, "other", "gas"))
-        if record.outcome != "read" or record.reading is None:
-            return Visit(record, key, component, definition, None, 1.0, record.outcome == "over-range")
-        factor = (
-            self._factors.get((self.stream(component), record.channel or ""), 1.0) if self._factors else 1.0
-        )
-        background = record.background if definition.above_background else None
-        ppm = (record.reading - (background or 0)) * factor
-        return Visit(record, key, component, definition, ppm, factor, at_least(ppm, definition.ppm))
+        definition = self.definition(component) if component else self._unlisted
+        leak, ppm, factor = record.outcome == "over-range", None, 1.0
+        measured = leak or record.outcome == "read"
+        if definition and not leak and record.reading is not None:
+            if self._factors:
+                factor = self._factors.get((self.stream(component), record.channel or ""), 1.0)
+            background = record.background if definition.above_background else None
+            ppm = (record.reading - (background or 0)) * factor
+            leak = at_least(ppm, definition.ppm)
+        tag = (component or record).tag
+        return Visit(record, record.time_ms, tag, key, measured, component, definition, ppm, factor, leak)

@@ -43,11 +43,11 @@ def remonitorings(
                 for visit, band in _in_band(rule, visits[first:stop], percent):
                     again = _read_again(visit, check, instruments, by_tag[visit.key])
                     found.setdefault(id(visit), Remonitoring(visit, check, percent, band, again))
-    return sorted(found.values(), key=lambda each: each.visit.record.time_ms)
+    return sorted(found.values(), key=lambda each: each.visit.time_ms)
 
 
 def _time_ms(visit: Visit) -> int:
-    return visit.record.time_ms
+    return visit.time_ms
 
 
 def _worst(check: SurveyCheck) -> list[float]:
@@ -77,8 +77,8 @@ def _read_again(
     """The first later reading that rests on another calibration than the one that drifted."""
     for later in visits:
         instrument = instruments.get(later.record.channel or "")
-        if instrument and later.measured and later.record.time_ms > visit.record.time_ms:
-            calibration = instrument.calibration_at(later.record.time_ms)
+        if instrument and later.measured and later.time_ms > visit.time_ms:
+            calibration = instrument.calibration_at(later.time_ms)
             if calibration and calibration is not check.calibration:
                 return later
     return None

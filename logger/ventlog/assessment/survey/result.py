@@ -37,7 +37,7 @@ class SurveyResult:
         if not known.keys() >= {"visits", "by_tag", "by_channel"}:
             return
         added = self._judged(record for record in new if isinstance(record, Monitoring))
-        if added and earlier.visits and added[0].record.time_ms < earlier.visits[-1].record.time_ms:
+        if added and earlier.visits and added[0].time_ms < earlier.visits[-1].time_ms:
             return
         self.visits = earlier.visits + added
         self.by_tag = _joined(earlier.by_tag, _by_tag(added))

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby, pairwise
+from operator import attrgetter
 
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.assessment.survey.instruments import Instrument
@@ -45,7 +46,7 @@ def _naming(result: SurveyResult, finding: Finding, visits: Sequence[Visit]) -> 
 def _daily(result: SurveyResult, finding: Finding, visits: Iterable[Visit]) -> Iterator[Finding]:
     by_day: dict[date, dict[int, Visit]] = defaultdict(dict)
     for visit in visits:
-        by_day[result.days.of(visit.record.time_ms)][id(visit)] = visit
+        by_day[result.days.of(visit.time_ms)][id(visit)] = visit
     return (_naming(result, finding, list(each.values())) for each in by_day.values())
 
 
@@ -58,21 +59,20 @@ def _unjudged(result: SurveyResult) -> Iterator[Finding]:
     bare = (
         visit
         for visit in result.visits
-        if visit.record.background is None and visit.ppm is not None
         if visit.definition and visit.definition.above_background
+        if visit.record.background is None and visit.ppm is not None
     )
     text = "No background is on record, so none was subtracted"
     yield from _daily(result, warning("background-missing", text, citations.background), bare)
-    last_visits = (visits[-1] for visits in result.by_tag.values())
-    if missed := [v for v in last_visits if v.record.outcome in ("not-found", "inaccessible")]:
-        missed.sort(key=lambda visit: visit.record.time_ms)
+    last_visits = (v for v in result.visits if not v.measured and v is result.by_tag[v.key][-1])
+    if missed := [visit for visit in last_visits if visit.record.outcome != "out-of-service"]:
         text = "Components were not found or not reached at their last visit, so these are missing"
         yield _naming(result, warning("not-monitored", text, citations.schedule), missed)
 
 
 def _gap_s(earlier: Visit, later: Visit) -> float:
     """The longest that it can have been: a log kept to the minute hides up to one."""
-    first_ms, second_ms = earlier.record.time_ms, later.record.time_ms
+    first_ms, second_ms = earlier.time_ms, later.time_ms
     hidden_ms = 0 if first_ms % MINUTE_MS or second_ms % MINUTE_MS else MINUTE_MS
     return (second_ms - first_ms + hidden_ms) / SECOND_MS
 
@@ -85,13 +85,13 @@ def _short_dwells(instrument: Instrument, visits: Sequence[Visit]) -> Iterator[V
         if dwell_s is None and earlier:
             dwell_s = _gap_s(earlier, visit)
         if dwell_s is not None and dwell_s < longest_s and visit.record.outcome == "read":
-            wanted_s = instrument.timing_at(visit.record.time_ms).dwell_s
+            wanted_s = instrument.timing_at(visit.time_ms).dwell_s
             if wanted_s and not at_least(dwell_s, wanted_s):
                 yield visit
 
 
 def _hurried(visits: Sequence[Visit], pace: Pace) -> Iterator[Visit]:
-    times = [visit.record.time_ms for visit in visits]
+    times = [visit.time_ms for visit in visits]
     told, window_ms = 0, pace.seconds * SECOND_MS
     for first, (first_ms, last_ms) in enumerate(zip(times, times[pace.readings :], strict=False)):
         if last_ms - first_ms < window_ms:
@@ -103,7 +103,8 @@ def _hurried(visits: Sequence[Visit], pace: Pace) -> Iterator[Visit]:
 def _in_two_places(visits: Sequence[Visit]) -> Iterator[Visit]:
     walk_s = method_21().thresholds.seconds_between_units
     for earlier, later in pairwise(visits):
-        if earlier.key == later.key:
+        had_time = later.time_ms - earlier.time_ms >= walk_s * SECOND_MS
+        if (had_time and earlier.record.channel == later.record.channel) or earlier.key == later.key:
             continue
         needed_s = 1.0
         if earlier.record.channel != later.record.channel:
@@ -117,11 +118,11 @@ def _in_two_places(visits: Sequence[Visit]) -> Iterator[Visit]:
 
 def _identical(result: SurveyResult, channel: str, visits: Sequence[Visit]) -> Iterator[Finding]:
     limits = method_21().thresholds
-    for reading, each in groupby(visits, lambda visit: visit.record.reading):
-        run = list(each)
-        if reading is None or len(run) < min(limits.identical_readings, limits.identical_high_readings):
+    for reading, each in groupby(visits, attrgetter("record.reading")):
+        if len(run := list(each)) == 1 or reading is None:
             continue
-        if reading >= limits.high_reading_ppm or len(run) >= limits.identical_readings:
+        is_high = reading >= limits.high_reading_ppm
+        if len(run) >= (limits.identical_high_readings if is_high else limits.identical_readings):
             text = f"{channel} read exactly {plain(reading)} ppm time after time"
             finding = warning("identical-readings", text, result.rule.citations.records, channel=channel)
             yield _naming(result, finding, run)

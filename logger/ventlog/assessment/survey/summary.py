@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ventlog.assessment.survey.checks import Scale
 from ventlog.assessment.survey.due import TASKS, due_list, leak_tasks
 from ventlog.assessment.survey.leaks import Leak
 from ventlog.assessment.survey.readings import Visit
@@ -39,6 +40,15 @@ def reading_text(visit: Visit) -> str:
     return (">" if record.outcome == "over-range" else "") + plain(record.reading)
 
 
+def scale_percent(scale: Scale) -> str:
+    """With enough digits that it never seems to lie on the wrong side of its limit."""
+    criterion = scale.criterion
+    texts = [fixed(scale.percent, decimals) for decimals in range(2, 10)]
+    if scale.percent is None:
+        return texts[0]
+    return next((t for t in texts if (abs(float(t)) <= criterion.limit) == criterion.passed), texts[0])
+
+
 def found_text(leak: Leak) -> str:
     return leak.found.defect if isinstance(leak.found, VisualInspection) else reading_text(leak.found)
 
@@ -70,7 +80,7 @@ def drift(result: SurveyResult) -> Listing:
             date_and_time(check.start_ms, result.plan.zone),
             check.channel,
             scale.level,
-            fixed(scale.percent, 2),
+            scale_percent(scale),
             verdicts[scale.criterion.passed],
         )
         for check in reversed(result.checks)

@@ -60,7 +60,7 @@ class Valves:
                 self._count_readings(valve, visits, log)
                 if valve.in_service and (due := first_monitoring_due(valve, survey)) and due < today:
                     self._count_new(valve, visits, valve.in_service, due)
-        leaks = [leak for leak in log.leaks if leak.is_valve]
+        leaks = [leak for leak in log.leaks if leak.type == "valve"]
         for leak in leaks:
             self._count(leak.found_on, leak.unit).leaking.add(leak.tag)
         self._count_delayed(leaks)
@@ -81,15 +81,15 @@ class Valves:
     def _count_readings(self, valve: Component, visits: Sequence[Visit], log: LeakLog) -> None:
         """(h)(2) and (5) follow from counting only what was read, over the whole unit; (h)(6) is the test."""
         for visit in visits:
-            if visit.record.purpose != "repair" and visit.record.id not in log.verifications:
-                count = self._count(self._days.of(visit.record.time_ms), valve.unit)
+            if not log.verifies_repair(visit):
+                count = self._count(self._days.of(visit.time_ms), valve.unit)
                 count.monitored.add(valve.tag)
                 if visit.leak:
                     count.leaking.add(valve.tag)
 
     def _count_new(self, valve: Component, visits: Sequence[Visit], in_service: date, due: date) -> None:
         """(h)(4)."""
-        if not any(in_service <= self._days.of(visit.record.time_ms) <= due for visit in visits):
+        if not any(in_service <= self._days.of(visit.time_ms) <= due for visit in visits):
             self.late_new.append(valve)
             count = self._count(in_service, valve.unit)
             for tags in (count.monitored, count.leaking, count.unmonitored_new):

@@ -17,7 +17,7 @@ def some(tags: Iterable[str], most: int = 5) -> str:
 
 def these(visits: Sequence[Visit], zone: tzinfo) -> str:
     """'3 readings, 2026-06-09 08:05:00 to 08:08:20 (V-1, V-2 and V-3)'."""
-    first_ms, last_ms = visits[0].record.time_ms, visits[-1].record.time_ms
+    first_ms, last_ms = visits[0].time_ms, visits[-1].time_ms
     when = date_and_time(first_ms, zone)
     if last_ms != first_ms:
         same_day = to_datetime(first_ms, zone).date() == to_datetime(last_ms, zone).date()
