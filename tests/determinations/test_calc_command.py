@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.determinations.support import add_run, example, text_of
+from tests.determinations.support import add_run, example, observe, text_of
 from ventlog.assessment.facts import Facts
 from ventlog.cli import main
 from ventlog.determinations import kept, template, template_names
@@ -120,3 +120,13 @@ def test_a_traverse_becomes_its_runs_flow_and_moisture(calc, job, tmp_path):
     assert kept(job)[0].findings == []
     job.append(RunValue("1", "vent", "flow", 99, "dscm/min"))
     assert [finding.code for finding in kept(job)[0].findings] == ["run-value-differs"]
+
+
+def test_an_observation_that_no_flare_determination_judges_is_still_reported(calc, job, tmp_path):
+    observe(job, "1", observation=[(0, 10)], emission=[(0, 6)])
+    observe(job, "2", observation=[(20, 140)])
+    file = text_of(example("flare"), observed=None, visible_emissions=None, observation=2)
+    calc(saved(tmp_path / "flare.toml", file), "--job", job.path)
+    flare, alone = kept(job)
+    assert flare.answers["verdict"] == "pass"
+    assert (alone.name, alone.conclusion) == ("observation 1", "Visible emissions were over the limit.")

@@ -41,6 +41,14 @@ async def page(job, key):
         yield operator
 
 
+async def fill_and_save(operator, *texts):
+    """Quicker than Enter through a long form."""
+    await operator.until(lambda: len(operator.app.screen.query("Input")) >= len(texts))
+    for box, text in zip(operator.app.screen.query("Input"), texts, strict=True):
+        box.value = text
+    await operator.press("ctrl+s")
+
+
 def standing(job):
     return traverses(Facts(job.records())).get(("1", "vent")) or Traverse("1", "vent")
 
@@ -51,7 +59,7 @@ def test_a_traverse_survives_closing_the_console_and_becomes_the_runs_flow(job):
     async def work():
         async with page(job, "7") as operator:
             await operator.press("t", "enter", "right", "enter", "enter")
-            await operator.fill("20", None, None, None, None, None, "4", "0.84")
+            await fill_and_save(operator, "20", "", "", "", "", "", "4", "0.84")
             await operator.sees("2.9 in")
             await operator.press("enter")
             await operator.fill("-0.4", "350")
@@ -64,7 +72,7 @@ def test_a_traverse_survives_closing_the_console_and_becomes_the_runs_flow(job):
             await operator.fill("0.6", "352", "0.45", "351")
             await operator.sees("Press g")
             await operator.press("g")
-            await operator.fill("29.6", "-0.3", "14.2", "3.9", None, "6", None)
+            await fill_and_save(operator, "29.6", "-0.3", "14.2", "3.9", "", "6")
             await operator.sees("Press k to use it for run 1.")
             await operator.press("k", "y")
             await operator.sees("Run 1 uses it.")
@@ -83,6 +91,8 @@ def test_a_traverse_survives_closing_the_console_and_becomes_the_runs_flow(job):
     assert [(each.kind, [f.code for f in each.findings]) for each in kept(job)] == [
         ("stack-flow", ["too-few-points"])
     ]
+    job.append(*standing(job).with_reading(1, "0.41 inH2O", "350 F", 0, "misread"))
+    assert "traverse-changed" in [finding.code for finding in kept(job)[0].findings]
 
 
 def test_a_changed_reading_needs_a_reason_and_keeps_its_time(job):
@@ -103,9 +113,14 @@ def test_a_changed_reading_needs_a_reason_and_keeps_its_time(job):
     ("part", "entries", "message"),
     [
         ("duct", {"points": "8"}, "needs diameter or length"),
+        ("duct", {"diameter": "1 m"}, "Type the pitot coefficient"),
         ("duct", DUCT | {"points": "10"}, "multiple of 4"),
         ("duct", DUCT | {"pitot_coefficient": "84"}, "pitot_coefficient"),
-        ("duct", {"length": "2 m", "width": "1 m", "points": "13"}, "cannot form a grid"),
+        (
+            "duct",
+            {"length": "2 m", "width": "1 m", "points": "13", "pitot_coefficient": "0.84"},
+            "cannot form a grid",
+        ),
         ("gas", {"barometric": "2.96 inHg"}, "barometric: 2.96 inHg is impossible"),
         ("moisture_train", {"meter_factor": "one"}, "should be a number"),
         ("moisture_train", {"meter_volume": "-1 ft3"}, "meter_volume: -1 ft3 is impossible"),

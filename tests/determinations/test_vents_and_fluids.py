@@ -66,6 +66,12 @@ def test_a_vent_with_no_hap_needs_no_control_unless_the_file_marks_one():
     )
 
 
+def test_a_bag_that_was_not_analysed_for_hap_does_not_clear_a_vent(job):
+    add_run(job, ppmv={"methane": 500}, flow=10, moisture=2)
+    answer = calc({"kind": "tre", "site": "vent"}, job)
+    assert (answer["hap_kg_h"], answer["control_required"], answer.errors) == (None, None, {"lab-missing"})
+
+
 def test_moisture_is_never_assumed():
     answer = calc(TRE, steam_jet=None)
     assert (answer["tre"], answer["control_required"], answer.errors) == (None, None, {"moisture-missing"})

@@ -64,7 +64,7 @@ VAPOR_PRESSURE = Dimension(
     },
     "2.9 kPa",
 )
-_GAS_VOLUMES = {"scm": 1.0, "thousand scm": 1e3, "million scm": 1e6, "scf": CUBIC_FOOT_M3} | {
+_GAS_VOLUMES = {"scm": 1.0, "thousand scm": 1e3, "million scm": 1e6, "MMscm": 1e6, "scf": CUBIC_FOOT_M3} | {
     name: size * CUBIC_FOOT_M3
     for names, size in ((("Mscf", "thousand scf"), 1e3), (("MMscf", "million scf"), 1e6), (("Bscf",), 1e9))
     for name in names

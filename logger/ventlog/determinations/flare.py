@@ -153,5 +153,6 @@ def work(file: File, job: JobData | None) -> Outcome:
         figures=[heat, velocity, limit],
         criteria=[*design, *smoke.criteria],
         tables=[*smoke.tables, *pilot.tables],
+        observations=[each.name for each in flare_watch.chosen_observations(file, job)],
         findings=[*gas.findings, *smoke.findings, *pilot.findings],
     )

@@ -18,7 +18,7 @@ from ventlog.determinations.job_data import JobData, needed
 from ventlog.determinations.limits import Rules, rules_of
 from ventlog.determinations.measures import Measure
 from ventlog.determinations.observations import Observation, Spell, observations
-from ventlog.determinations.outcome import Cell, Condition, Rows
+from ventlog.determinations.outcome import Cell, Condition, Rows, Worked
 from ventlog.determinations.sums import total_of
 from ventlog.equations.arithmetic import meets
 from ventlog.equations.controls import lowest
@@ -148,7 +148,7 @@ def marked(observation: Observation, rule: str) -> Seen:
     return seen
 
 
-def _chosen(file: WatchedFile, job: JobData | None) -> list[Observation]:
+def chosen_observations(file: WatchedFile, job: JobData | None) -> list[Observation]:
     if file.observation is None:
         return list(observations(job.facts).values()) if job and not file.observed else []
     made = observations(needed(job, "observation").facts)
@@ -172,7 +172,7 @@ def visible_emissions(file: WatchedFile, job: JobData | None) -> Seen:
     rules = standard_of(file.rule)
     if file.observed and file.visible_emissions:
         return _typed(file, rules, file.observed, file.visible_emissions)
-    if not (chosen := _chosen(file, job)) or job is None:
+    if not (chosen := chosen_observations(file, job)) or job is None:
         message = (
             "No Method 22 observation is given. Add observed and visible_emissions, "
             "or take one in the console."
@@ -222,7 +222,7 @@ def _logged_outages(
 
 def pilot(file: WatchedFile, job: JobData | None) -> Seen:
     """An outage on record outweighs the file's word."""
-    citation, chosen = standard_of(file.rule).citations["pilot"], _chosen(file, job)
+    citation, chosen = standard_of(file.rule).citations["pilot"], chosen_observations(file, job)
     seen = Seen(file.pilot_present)
     outages = [spell for observation in chosen for spell in observation.spells("pilot-out")]
     if file.pilot_channel:
@@ -242,3 +242,27 @@ def pilot(file: WatchedFile, job: JobData | None) -> Seen:
         message = "Nothing shows that the pilot flame was present throughout. Add pilot_present."
         seen.findings.append(error("pilot-missing", message, citation))
     return seen
+
+
+def on_its_own(observation: Observation, job: JobData) -> Worked:
+    """For the report, where no flare determination takes the observation in."""
+    rule = job.plan.test.rule if job.plan.test else LOADING_RULE if observation.spells("loading") else "60.18"
+    seen = marked(observation, rule)
+    standing = {
+        True: "within the limit",
+        False: "over the limit",
+        None: "not observed for long enough to judge",
+    }
+    message = (
+        "No flare determination takes this observation in, so it is judged here on visible emissions alone."
+    )
+    return Worked(
+        name=f"observation {observation.name}",
+        kind="flare",
+        title="Visible emissions (Method 22)",
+        text="",
+        conclusion=f"Visible emissions were {standing[seen.met]}.",
+        criteria=seen.criteria,
+        tables=[_marks_table(job, observation)],
+        findings=[*seen.findings, warning("flare-missing", message, "Method 22")],
+    )

@@ -6,8 +6,11 @@ from pathlib import Path
 
 from ventlog.assessment.facts import Facts
 from ventlog.assessment.findings import Finding, error, warning
+from ventlog.determinations.flare_watch import on_its_own
 from ventlog.determinations.job_data import JobData
+from ventlog.determinations.observations import observations
 from ventlog.determinations.outcome import Worked, with_unit
+from ventlog.determinations.traverses import traverses
 from ventlog.determinations.working import read, work
 from ventlog.equations.arithmetic import settled
 from ventlog.errors import InputError
@@ -17,9 +20,16 @@ from ventlog.text import significant
 
 
 def kept(job: Job) -> list[Worked]:
-    """In the order kept, worked afresh. One that cannot be worked any more has an error finding."""
+    """In the order kept, worked afresh; then each Method 22 observation that none of them judges.
+
+    One that cannot be worked any more has an error finding.
+    """
     data = JobData(job)
-    return [_afresh(record, data) for record in data.facts.of(Determination)]
+    worked = [_afresh(record, data) for record in data.facts.of(Determination)]
+    judged = {name for each in worked for name in each.observations}
+    return worked + [
+        on_its_own(seen, data) for name, seen in observations(data.facts).items() if name not in judged
+    ]
 
 
 def _afresh(record: Determination, data: JobData) -> Worked:
@@ -42,6 +52,11 @@ def _differs(value: RunValue, entered: RunValue | None) -> bool:
 
 
 def _not_in_force(worked: Worked, facts: Facts) -> Iterator[Finding]:
+    if any(each.name == worked.name and not each.gives(worked.text) for each in traverses(facts).values()):
+        message = (
+            "The traverse was corrected after it was kept. Keep it again on the console's Traverse page."
+        )
+        yield warning("traverse-changed", message, "")
     for value in worked.run_values:
         if _differs(value, facts.value(value.run, value.site, value.quantity)):
             message = (

@@ -86,6 +86,7 @@ class Outcome:
     tables: Sequence[Rows] = ()
     findings: Sequence[Finding] = ()
     run_values: Sequence[RunValue] = ()  # what keeping it enters for a run
+    observations: Sequence[str] = ()  # those of the job's Method 22 observations that it judges
 
     def steps(self) -> list[Figure]:
         """The whole working, each figure once and after its inputs."""
@@ -99,7 +100,7 @@ class Worked(Outcome):
     name: str
     kind: str  # empty when the file cannot be read any more
     title: str
-    text: str  # the calc file
+    text: str  # the calc file, if there is one
 
 
 def verdict_of(results: Iterable[bool | None]) -> str:

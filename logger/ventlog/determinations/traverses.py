@@ -1,5 +1,6 @@
 """A Method 2 traverse taken point by point, which becomes a stack-flow file."""
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -93,6 +94,8 @@ class Traverse:
         _checked({part: _values(entries)} if part == "moisture_train" else _values(entries), whole=False)
         if part == "duct":
             duct = _duct(entries)
+            if "pitot_coefficient" not in entries:
+                raise InputError("Type the pitot coefficient.")
             if not duct.layout:
                 raise InputError(f"{count(duct.count, 'point')} cannot form a grid; try 9, 12, 16 or 20.")
             if duct.count < max(self.readings, default=0):
@@ -122,15 +125,9 @@ class Traverse:
             raise InputError("Say why the reading changes; the report gives the reason.")
         return [] if reading == earlier else [replace(reading, replaces=earlier.id, reason=reason)]
 
-    def worked(self, job: JobData) -> Worked:
-        """Raises InputError while something is missing."""
-        if not self.points or self.unread:
-            raise InputError(
-                f"{count(len(self.unread), 'point')} still to read."
-                if self.points
-                else "The duct is not described yet."
-            )
-        read = [self.readings[number] for number in self.points]
+    def text(self) -> str:
+        """As a calc file, with the points read so far."""
+        read = [self.readings[number] for number in self.points if number in self.readings]
         tables = {
             "kind": "stack-flow",
             "run": self.run,
@@ -141,7 +138,24 @@ class Traverse:
         }
         if train := self.entries("moisture_train"):
             tables["moisture_train"] = _values(train)
-        return work(tomlkit.dumps(tables), self.name, job, label="The traverse")
+        return tomlkit.dumps(tables)
+
+    def gives(self, text: str) -> bool:
+        """Whether a file that was kept still says what the form does."""
+        try:
+            return tomllib.loads(text) == tomllib.loads(self.text())
+        except InputError:
+            return False
+
+    def worked(self, job: JobData) -> Worked:
+        """Raises InputError while something is missing."""
+        if not self.points or self.unread:
+            raise InputError(
+                f"{count(len(self.unread), 'point')} still to read."
+                if self.points
+                else "The duct is not described yet."
+            )
+        return work(self.text(), self.name, job, label="No result yet")
 
 
 def traverses(facts: Facts) -> dict[tuple[str, str], Traverse]:

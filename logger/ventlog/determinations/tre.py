@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import PlainValidator
 
 from ventlog.assessment.figures import Figure, derive
-from ventlog.assessment.findings import Finding, warning
+from ventlog.assessment.findings import Finding, error, warning
 from ventlog.determinations.composition import Gas, GasFile, times_molar_mass
 from ventlog.determinations.dimensions import HEATING_VALUE, MASS_RATE
 from ventlog.determinations.files import Flag
@@ -39,12 +39,14 @@ class File(GasFile):
                 yield f"{key} is an estimate, so it needs engineering_assessment = true."
 
 
-def _hap_rate(gas: Gas) -> Figure:
+def _hap_rate(gas: Gas, is_typed: bool) -> Figure:
     compounds = ((gas.table.find(name), ppmv) for name, ppmv in gas.dry.items())
     terms = [
         times_molar_mass(compound, ppmv) for compound, ppmv in compounds if compound.hap and compound.organic
     ]
     total = gas.summed("CM", "Sum of concentration times molar mass, organic HAP", "ppmv g/mol", terms)
+    if not (terms or is_typed or total.value is None):  # as when a bag was analysed only for methane
+        total = total.refused(error("lab-missing", "The lab's results hold no organic HAP.", "Method 18"))
     return derive(
         "E_HAP",
         "Organic HAP emission rate",
@@ -104,7 +106,11 @@ def work(file: File, job: JobData | None) -> Outcome:
     else:
         choice = "Every combustible counts toward the heating value, not only HAP, and on a wet basis."
         heat = gas.heating_value(rules.citations["heating_value"], choice)
-    hap = file.hap_rate.figure("E_HAP", "Organic HAP emission rate") if file.hap_rate else _hap_rate(gas)
+    hap = (
+        file.hap_rate.figure("E_HAP", "Organic HAP emission rate")
+        if file.hap_rate
+        else _hap_rate(gas, bool(file.wet_ppmv or file.dry_ppmv))
+    )
     indexes = {device: _index(device, gas.dry_flow, heat, hap) for device in _DEVICES}
     index = derive(
         "TRE", "Lowest TRE index", "", controls.lowest, *indexes.values(), citation=rules.citations["index"]

@@ -35,14 +35,13 @@ class FlarePage(Page):
         At a transfer rack (63.128), press l as each loading cycle starts and ends. Watch the whole cycle,
         and every other one that starts within two hours of the first.
 
-        Each press is stored at once, and a running clock goes on if the console closes. To report the
-        observation, fill in the file from `ventlog init flare`, leave out observed and visible_emissions,
-        and run `ventlog calc` on it with --job."""
+        Each press is stored at once, and a running clock goes on if the console closes. The report
+        shows the observation. For the flare's whole verdict, fill in the file from `ventlog init flare`
+        without observed and visible_emissions, and run `ventlog calc` on it with --job."""
     DEFAULT_CSS = """
     FlarePage #clocks { padding: 0 1; }
     FlarePage BigFigure { width: 1fr; }
     FlarePage #standing { padding: 0 1; background: $panel; }
-    FlarePage #spells { height: 1fr; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
@@ -67,7 +66,9 @@ class FlarePage(Page):
             yield BigFigure(id="observed")
             yield BigFigure(id="emitted")
         yield Words(id="standing")
-        yield Rows("What", "From", "To", ">Length", id="spells")
+        spells = Rows("What", "From", "To", ">Length")
+        spells.styles.height = "1fr"
+        yield spells
 
     def _observation(self, scene: Scene) -> Observation:
         made = observations(scene.facts, scene.now_ms)
@@ -95,7 +96,9 @@ class FlarePage(Page):
             standing = word("Observed long enough, and within the limit.", "success")
         else:
             standing = Text(f"{_stopwatch(required_ms - observed_ms + SECOND_MS - 1)} still to observe.")
-        first = Text.assemble(f"Observation {seen.name}: ", standing)
+        first = Text.assemble(
+            f"Observation {seen.name}{', under 63.128' * bool(seen.spells('loading'))}: ", standing
+        )
         self.query_one("#standing", Words).say(lines([first, *self._reminders(seen, period_ms)]))
         self.query_one(Rows).show(
             (str(number), [what, *(time_of_day(t, zone) for t in spell), _stopwatch(length_ms([spell]))])

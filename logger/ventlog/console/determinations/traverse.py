@@ -37,7 +37,6 @@ class TraversePage(Page):
         is stored as you save it. When all is in, k makes the result the run's flow and moisture."""
     DEFAULT_CSS = """
     TraversePage #which { padding: 0 1; text-style: bold; }
-    TraversePage #points { height: 1fr; }
     TraversePage #detail { max-height: 7; }
     """
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -59,7 +58,9 @@ class TraversePage(Page):
 
     def compose(self) -> ComposeResult:
         yield Words(id="which")
-        yield Rows("Point", ">Mark", ">Velocity head", ">Temperature", "Read at", id="points")
+        points = Rows("Point", ">Mark", ">Velocity head", ">Temperature", "Read at")
+        points.styles.height = "1fr"  # here, since the console's own styles outrank a page's
+        yield points
         yield Words(id="detail")
 
     def _in(self, scene: Scene) -> Traverse | None:
@@ -113,8 +114,8 @@ class TraversePage(Page):
         findings = list(traverse.duct.findings()) if traverse.duct else []
         if isinstance(result, Worked):
             findings = list(result.findings)
-            if not any(value.quantity == "flow" for value in result.run_values):
-                step = word("Add the moisture with g or w.", "warning")
+            if result.answers["flow_dscm_min"] is None:
+                step = word("Add what is missing with g or w.", "warning")
             elif self._is_kept:
                 step = word(f"Run {traverse.run} uses it.", "success")
             else:
@@ -125,7 +126,11 @@ class TraversePage(Page):
         elif traverse.unread:
             said.append(f"{result} Press Enter to type one.")
         else:
-            said.append(result if traverse.entries("gas") else "Press g to add the pressures and the gas.")
+            said.append(
+                f"{result} The gas is under g, and the train under w."
+                if traverse.entries("gas")
+                else "Press g to add the pressures and the gas."
+            )
         return said + [Text.assemble(word(f.severity), f" {printable(f.message)}") for f in findings]
 
     def _current(self) -> Traverse | None:
@@ -239,7 +244,7 @@ class TraversePage(Page):
     def action_keep(self) -> None:
         if (worked := self._worked()) is None or (traverse := self._traverse) is None:
             return
-        if not worked.run_values:
+        if worked.answers["flow_dscm_min"] is None:
             self.complain(" ".join(f.message for f in worked.findings if f.severity == "error"))
             return
         reasons = [
