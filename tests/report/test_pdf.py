@@ -111,11 +111,20 @@ def test_users_text_is_text_in_the_workbook_and_the_tables(busy):
     assert not re.search(r'(^|,)"?=', (busy / "report-data/runs.csv").read_text("utf-8"), re.MULTILINE)
 
 
-def test_an_incomplete_test_is_a_draft_and_says_what_the_other_runs_must_reach(tmp_path):
-    pages = pages_of(reported(Day(tmp_path / "job.db", ()).whole_run().job(), tmp_path / "out"))
+@pytest.mark.parametrize(
+    ("outlet_ppmv", "needed"),
+    [
+        (10, "must average at least 93.50 %"),  # (3 x 95 - 98) / 2
+        (10.01, "must average at least 93.51 %"),  # 93.501, which 93.50 would miss
+        (80, "cannot bring the mean to the limit"),  # 100.5
+    ],
+)
+def test_an_incomplete_test_is_a_draft_and_says_what_is_still_needed(tmp_path, outlet_ppmv, needed):
+    day = Day(tmp_path / "job.db", ()).whole_run(outlet_thc=outlet_ppmv)
+    pages = pages_of(reported(day.job(), tmp_path / "out"))
     assert all(page.count("DRAFT") >= 2 for page in pages)
     assert "INCOMPLETE" in pages[2]
-    assert "must average at least 93.50 %" in pages[2]  # (3 x 95 - 98) / 2
+    assert needed in pages[2]
 
 
 def test_long_names_and_twelve_runs_stay_within_the_margins(tmp_path):

@@ -1,7 +1,7 @@
 """Readings averaged over intervals: the one-minute data of a run, or a whole log."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ventlog.assessment.assessor import Assessment
@@ -29,8 +29,11 @@ class Series:
     needed: tuple[str, ...] = ()
 
     @property
-    def indexes(self) -> range:
-        return range(math.ceil((self.end_ms - self.start_ms) / self.width_ms))
+    def indexes(self) -> Sequence[int]:
+        """Every minute of a run; of a log, the intervals in which something was read."""
+        if self.run is None:
+            return sorted({index for bins in self.good.values() for index in bins})
+        return range(len(self.valid))
 
     @property
     def title(self) -> str:

@@ -4,8 +4,9 @@ Page numbers that are not known yet are drawn as references to PDF forms, which 
 That saves laying the whole document out twice.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from reportlab import rl_config
 from reportlab.lib.colors import HexColor
@@ -64,6 +65,22 @@ class _ContentsLine(Flowable):
         canvas.linkRect("", heading.key, (0, 0, WIDTH, self.height), relative=1)
 
 
+class _Remainder(Flowable):
+    """Stands for the blocks of a section that have not been made yet."""
+
+    def __init__(self, blocks: Iterator[Flowable]) -> None:
+        super().__init__()
+        self.blocks = blocks
+
+
+class _Document(BaseDocTemplate):
+    def filterFlowables(self, flowables: list[Any]) -> None:
+        """Each block is made when its turn comes, so a long report takes little more memory than a short."""
+        if isinstance(remainder := flowables[0], _Remainder):
+            block = next(remainder.blocks, None)
+            flowables[:1] = [None] if block is None else [block, remainder]
+
+
 def _furnish(canvas: Canvas, report: Report) -> None:
     top, bottom = PAGE_HEIGHT - 38, 32
     canvas.saveState()
@@ -113,14 +130,15 @@ def build(
     headings: list[_Heading] = []
     body: list[Flowable] = []
     for group, numeral in ((sections, str), (appendices, _letter)):
-        filled = [(section, blocks) for section in group if (blocks := list(section.blocks))]
-        for number, (section, blocks) in enumerate(filled, 1):
+        begun = [(section, iter(section.blocks)) for section in group]
+        filled = [(section, first, rest) for section, rest in begun if (first := next(rest, None))]
+        for number, (section, first, rest) in enumerate(filled, 1):
             headings.append(_Heading(numeral(number), section.title))
             room = 500 if section.new_page else 170
             body += [PageBreak() if number == 1 else CondPageBreak(room), headings[-1]]
-            body += blocks
+            body += [first, _Remainder(rest)]
     frame = Frame(MARGIN, 56, WIDTH, PAGE_HEIGHT - 56 - 56, 0, 0, 0, 0)
-    document = BaseDocTemplate(
+    document = _Document(
         str(path),
         pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
         pageTemplates=[PageTemplate(frames=[frame], onPageEnd=lambda canvas, _: _furnish(canvas, report))],

@@ -1,6 +1,7 @@
 """The results page, the findings, and the figures behind them."""
 
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from reportlab.platypus import Flowable
 
@@ -11,12 +12,13 @@ from ventlog.assessment.runs import Results, RunResult
 from ventlog.assessment.uncertainty import uncertainty_of
 from ventlog.assessment.verdict import TestResult
 from ventlog.clock import to_datetime
+from ventlog.equations.arithmetic import settled
 from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import WIDTH, banner, bullets, note, paragraph, style, subheading
 from ventlog.report.pdf.charts import Dot, LimitChart
 from ventlog.report.pdf.fonts import REGULAR, shortened
 from ventlog.report.pdf.tables import Cell, strong, table
-from ventlog.report.run_figures import OTHER_UNITS, run_by_run, shown_unit
+from ventlog.report.run_figures import OTHER_UNITS, RELATION_WORDS, run_by_run, shown_unit
 from ventlog.report.series import statistics
 from ventlog.report.tones import INK, Toned, outcome
 from ventlog.store.records import Exclusion
@@ -87,9 +89,23 @@ def _in_plain_words(result: TestResult) -> str:
     if left_out := [run.name for run in result.runs if not run.valid]:
         words += f" Not counted: {'run' if len(left_out) == 1 else 'runs'} {listed(left_out)}."
     if (target := result.target) is not None and not result.waiting_for_lab:
-        needed = limit.text.replace(str(limit.value), limit.show(target))
-        words += f" To pass, the {count(result.runs_lacking, 'run')} still lacking must average {needed}."
+        words += f" {_still_needed(result, target)}"
     return words
+
+
+def _still_needed(result: TestResult, target: float) -> str:
+    limit, lacking = result.limit, f"{count(result.runs_lacking, 'run')} still lacking"
+    is_floor = limit.relation == ">="
+    if (target > 100) if is_floor else (target < 0):
+        return f"The {lacking} cannot bring the mean to the limit."
+    # Rounded to the safe side, so that reaching the printed figure is enough.
+    safe = Context(prec=4, rounding=ROUND_CEILING if is_floor else ROUND_FLOOR).create_decimal(
+        str(settled(target))
+    )
+    return (
+        f"To pass, the {lacking} must average {RELATION_WORDS[limit.relation]} {significant(float(safe))} "
+        f"{limit.unit}."
+    )
 
 
 def _figure_cells(result: TestResult, results: Results) -> list[str]:

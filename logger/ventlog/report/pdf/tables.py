@@ -65,7 +65,9 @@ def _needs(title: Toned, column: list[Toned], size: float) -> float:
     """The width at which no cell wraps; a long heading may, between words."""
     lines = [width(line, _font(cell), size) for cell in set(column) for line in cell.text.split("\n")]
     short = [line for line in title.text.split("\n") if width(line, BOLD, size) < 7 * size]
-    words = [min(width(word, BOLD, size), 90) for word in (*short, *title.text.split())]
+    words = [width(word, BOLD, size) for word in (*short, *title.text.split())]
+    if max(words, default=0) > 9 * size:  # a long name breaks at its underscores
+        words = [min(width(part, BOLD, size), 90) for part in re.findall(r"[^\s_]*_?", title.text)]
     return max([*lines, *words, size]) + 2 * _PAD + 0.5
 
 

@@ -28,14 +28,15 @@ Points = list[tuple[int, float]]
 
 
 def trends(report: Report) -> Iterator[Flowable]:
-    charts = [block for series in report.series for block in _charts(report, series)]
-    if charts:
+    charts = (block for series in report.series for block in _charts(report, series))
+    if first := next(charts, None):
         yield note(
             "Readings as they were taken, on sample and on gas. "
             "A line breaks where there was no usable reading. "
             '"Set aside" is time that the operator paused or excluded.'
         )
         yield Legend()
+        yield first
         yield from charts
 
 

@@ -9,13 +9,14 @@ from ventlog.report.run_figures import limit_words
 from ventlog.report.series import Series
 from ventlog.report.workbook.sheets import Book, Formula, Ref, Sheet, Value, yes_no
 from ventlog.report.workbook.working import Working
+from ventlog.tables.reading_files import all_channels
 
 
 class MinuteSheet:
     _VALID, _FIRST_CHANNEL = 3, 4
 
     def __init__(self, book: Book, report: Report) -> None:
-        channels = report.plan.channels
+        channels = all_channels(report.facts)  # a run may need one that a later plan dropped
         self._columns = {name: self._FIRST_CHANNEL + at for at, name in enumerate(channels)}
         self._first_rows: dict[str | None, int] = {}
         about = (

@@ -22,7 +22,7 @@ def figures_of(results: Results) -> tuple[Figure, ...]:
 def _in_other_unit(ref: Ref, figure: Figure) -> Value:
     other = OTHER_UNITS[figure.unit]
     value = other.of(figure.value)
-    converted = f"{ref.local}*{other.factor!r}" + (f"+{other.offset!r}" if other.offset else "")
+    converted = f"{ref.local}*{other.factor!r}" + (f"{other.offset:+}" if other.offset else "")
     return Formula(f'IF(ISNUMBER({ref.local}),{converted},"{MISSING}")', MISSING if value is None else value)
 
 
