@@ -76,6 +76,11 @@ class SurveyThresholds(Table):
     identical_readings: int
     identical_high_readings: int
     high_reading_ppm: float
+    stable_percent_of_gas: float
+    stable_zero_ppm: float
+    same_scale_ratio: float
+    background_minutes: int
+    rising_percent: float
 
 
 class Method21(Method):

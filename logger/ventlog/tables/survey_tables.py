@@ -92,12 +92,14 @@ class Maximum(Number):
         return self._checked(cell, row)
 
 
-class Defect(Kind):
+def defect_in(text: str) -> str:
     """Any defect opens a leak, so the usual ways of writing that there was none must not."""
+    return "" if folded(text).rstrip(".") in _NO_DEFECT else text
 
+
+class Defect(Kind):
     def read(self, column: str, row: Row) -> str:
-        is_none = folded(row.cells[column]).rstrip(".") in _NO_DEFECT
-        return "" if is_none else str(super().read(column, row))
+        return defect_in(super().read(column, row))
 
 
 def _components(facts: Facts) -> Iterator[Problem]:

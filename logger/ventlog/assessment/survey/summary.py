@@ -55,7 +55,7 @@ def found_text(leak: Leak) -> str:
 
 def next_step(result: SurveyResult, leak: Leak) -> str:
     if task := min(leak_tasks(result, leak), key=lambda item: item[1], default=None):
-        return f"{TASKS[task[0]]} by {task[1]}" + (", OVERDUE" if task[1] < result.today else "")
+        return f"{'OVERDUE: ' * (task[1] < result.today)}{TASKS[task[0]]} by {task[1]}"
     if leak.hung_ms is None or leak.removed_ms is not None or leak.superseded:
         return ""
     return "The leak tag may come off" if leak.tag_free_ms else "The leak tag stays on until a clean reading"

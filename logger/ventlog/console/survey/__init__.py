@@ -3,12 +3,12 @@
 from ventlog.console.page import Kit
 from ventlog.console.pages.gas import GasPage
 from ventlog.console.pages.lines import LinesPage
-from ventlog.console.pages.live import LivePage
 from ventlog.console.pages.log import LogPage
-from ventlog.fieldwork.guidance import advise
-from ventlog.fieldwork.guide import Guide
-from ventlog.fieldwork.stack_checks import StackChecks
+from ventlog.console.survey.leaks import LeaksPage
+from ventlog.console.survey.route import RoutePage
+from ventlog.console.survey.status import StatusPage
+from ventlog.fieldwork.survey.guide import SurveyGuide
 
 
 def kit() -> Kit:
-    return Kit(Guide(StackChecks(), advise), (LivePage, GasPage, LogPage, LinesPage))
+    return Kit(SurveyGuide(), (RoutePage, GasPage, LeaksPage, StatusPage, LogPage, LinesPage))
