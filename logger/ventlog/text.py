@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -28,13 +29,14 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
-    """The mark, then strict UTF-8, then Windows-1252. Statistical guessers misread numeric files."""
+    """The mark, then UTF-8, then Windows-1252. Statistical guessers misread numeric files."""
     if encoding := marked_encoding(data):
         return data.decode(encoding)
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    # Byte by byte, so that one character pasted from an older program does not garble all the rest.
+    escaped = data.decode("utf-8", "surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]+", lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), escaped
+    )
 
 
 def rounded(value: float, decimals: int) -> Decimal:

@@ -144,21 +144,10 @@ class _GasFollower:
             self._heed(record)
 
     def _heed(self, record: "Record") -> None:
+        from ventlog.demo.gas import connect_gas
         from ventlog.plan import parse_plan
-        from ventlog.store.records import GasOff, GasOn, PlanVersion
+        from ventlog.store.records import PlanVersion
 
         if isinstance(record, PlanVersion):
             self._plan = parse_plan(record.text)
-        if not isinstance(record, GasOn | GasOff) or record.channel not in self._rig.plant.channels:
-            return
-        channel = self._plan.channels.get(record.channel)
-        if (
-            isinstance(record, GasOn)
-            and channel
-            and record.cylinder in self._plan.cylinders
-            and not channel.valves_for(record.cylinder, record.check)  # those are the recorder's to open
-        ):
-            value = self._plan.cylinder_value(record.cylinder, record.channel)
-            self._rig.set_gas(record.channel, value, direct=record.check == "calibration")
-        else:
-            self._rig.set_gas(record.channel, None)
+        connect_gas(self._rig, self._plan, record)

@@ -1,6 +1,7 @@
 """The Textual application, and which pages a job gets."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from textual.app import App
@@ -45,7 +46,7 @@ def kit_for(plan: Plan) -> Kit:
 class FieldApp(App[T]):
     """The look that the console and the set-up form share."""
 
-    CSS_PATH = "console.tcss"
+    CSS_PATH = Path(__file__).with_name("console.tcss")
     TITLE = "ventlog"
     ENABLE_COMMAND_PALETTE = False
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from ventlog.console.dialogs import Field, Reader
+from ventlog import tables
+from ventlog.console.dialogs import Field, Form, Reader
 from ventlog.console.page import Page
 from ventlog.errors import InputError
 from ventlog.store.records import Note
@@ -55,18 +56,22 @@ def _typed_path(text: str) -> Path:
 
 
 def import_table(page: Page, table: str = "") -> None:
-    from ventlog import tables
+    said: list[str] = []  # each choice that the import made for the user
 
-    page.ask(
-        "Import a table",
-        [
-            Field("table", "Table", table, tables.table_names()),
-            Field("file", "File", hint="CSV, text or XLSX"),
-        ],
-        lambda values: tables.import_file(page.desk.job, values["table"], _typed_path(values["file"])),
-        "All of the file is added, or none of it.",
-        done="Imported.",
-    )
+    def submit(values: Mapping[str, str]) -> None:
+        said.append(str(tables.import_file(page.desk.job, values["table"], _typed_path(values["file"]))))
+
+    def closed(saved: bool | None) -> None:
+        if saved:
+            page.app.push_screen(Reader("Imported", said[-1]))
+            page.look_again()
+
+    fields = [
+        Field("table", "Table", table, tables.table_names()),
+        Field("file", "File", hint="CSV, text or XLSX"),
+    ]
+    intro = "All of the file is added, or none of it. For a file that needs options, use 'ventlog import'."
+    page.app.push_screen(Form("Import a table", fields, submit, intro), closed)
 
 
 def _attach(page: Page) -> None:

@@ -25,6 +25,7 @@ class Scenario(ABC):
         self.stage, self.desk, self.guide = stage, stage.desk, self.new_guide()
         self.is_driving = False
         self.status = ""
+        self._is_unwatched = False
         self._owed_s = 0.0
 
     @staticmethod
@@ -46,7 +47,10 @@ class Scenario(ABC):
 
     def pace(self, scene: Scene) -> tuple[int, float]:
         """While waiting: the seconds to pass in a tick, and the seconds between polls."""
-        return (8, 2) if scene.analyzers.on_gas or not scene.open_run else (30, 5)
+        in_run = scene.open_run and not scene.analyzers.on_gas
+        if self._is_unwatched:
+            return (60, 10) if in_run else (20, 4)
+        return (30, 5) if in_run else (8, 2)
 
     @property
     def welcome(self) -> str:
@@ -103,7 +107,7 @@ class Scenario(ABC):
             desk.do(lambda _: under_way.accept())
 
     def run_to_the_end(self) -> None:
-        self.is_driving = True
+        self.is_driving = self._is_unwatched = True
         for _ in range(_MOST_MOVES):
             self.tick()
             self.guide.tend(self.desk)

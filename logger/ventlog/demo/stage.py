@@ -19,7 +19,8 @@ from ventlog.recorder import Recorder, RecorderStatus, recorder_status
 from ventlog.store.records import GasOn
 from ventlog_simulators import Rig
 
-_DAY_STARTS = time(8)
+_DAY_STARTS = time(7, 55)
+_WARM_UP_S = 300  # so that there is a trend to look at
 
 
 class Stage:
@@ -53,7 +54,7 @@ class Stage:
             self.desk = Desk(self.job, self, self.clock)
             stack.callback(self.stop)
             self.start()
-            self.advance(1)
+            self.advance(_WARM_UP_S, step_s=5)
             self._stack = stack.pop_all()
         return self
 

@@ -9,10 +9,25 @@ from ventlog.store.records import OK, Event
 from ventlog.text import plain, significant
 
 _QUIET = (OK, "on-gas", "purging", "not-typed")
-_ENDS = {"link-restored": ("link-lost",), "disk-ok": ("disk-low",), "mirror-ok": ("mirror-failed",)}
+_ENDS = {
+    "link-restored": ("link-lost",),
+    "disk-ok": ("disk-low",),
+    "mirror-ok": ("mirror-failed",),
+    "stray-gas-ended": ("stray-gas",),
+}
 _LASTING = tuple(code for codes in _ENDS.values() for code in codes)
 # These are moments, not states, so each is shown for a while.
-_PASSING = ("valve-failed", "clock-step", "resumed-from-sleep", "plan-refused", "wrong-unit")
+_PASSING = (
+    "valve-failed",
+    "clock-step",
+    "resumed-from-sleep",
+    "plan-refused",
+    "valve-closed",
+    "wrong-unit",
+    "wrong-range",
+    "wrong-reference",
+    "wrong-instrument",
+)
 _SHOWN_MS = 2 * MINUTE_MS
 
 

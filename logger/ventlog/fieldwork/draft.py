@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 import tomlkit
 from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic.fields import FieldInfo
 
 from ventlog.errors import InputError
 from ventlog.plan import Channel, Cylinder, Plan, Site, Test, parse_plan
@@ -109,11 +110,14 @@ class Draft:
             return Output if len(place) > 2 else driver_class(values["driver"]).settings_type
         return (_SINGLE | _NAMED)[place[0]]
 
+    def _fields(self, place: Place, values: Mapping[str, Any]) -> dict[str, FieldInfo]:
+        return {field.alias or name: field for name, field in self._model(place, values).model_fields.items()}
+
     def keys(self, place: Place, fresh: Mapping[str, Any] | None = None) -> list[Key]:
         """`fresh` holds the first values of a table that is not there yet."""
         values = self.values(place) if fresh is None else fresh
         keys = []
-        for name, field in self._model(place, values).model_fields.items():
+        for name, field in self._fields(place, values).items():
             if name == "outputs" and values.get("driver") == "modbus":
                 continue  # each has a place of its own
             kinds = list(_kinds(field.annotation))
@@ -131,7 +135,7 @@ class Draft:
         if len(place) > 1 and old_name != place[-1] and self.values(place):
             raise InputError(f"The plan has a '{place[-1]}' already.")
         values = self.values(old_place)
-        fields = self._model(place, {**values, **typed}).model_fields
+        fields = self._fields(place, {**values, **typed})
         for name, text in typed.items():
             values[name] = _as_value(text, list(_kinds(fields[name].annotation))) if text else None
         values = {name: value for name, value in values.items() if value is not None}

@@ -39,19 +39,25 @@ class HandsOff:
         self._procedure = procedure
         self._waiting: dict[str, Kind] = {}
         self._running: set[str] = set()
+        self._finished: dict[str, Kind] = {}  # another check may follow from these, as bias from calibration
         self.doubts: dict[str, str] = {}  # by channel: why its check was handed back
 
     @property
     def channels(self) -> list[str]:
-        return sorted({*self._running, *self._waiting})
+        return sorted({*self._running, *self._waiting, *self._finished})
 
     def start(self, checks: Iterable[tuple[str, Kind]]) -> None:
         self._waiting = self._waiting | dict(checks)
 
     def start_due(self, scene: Scene) -> list[str]:
         """Every check that is due and has valves. Returns their channels."""
+        checks = self._due(scene)
+        self.start(checks)
+        return [channel for channel, _ in checks]
+
+    def _due(self, scene: Scene) -> list[tuple[str, Kind]]:
         procedure = self._procedure
-        checks = [
+        return [
             (channel, kind)
             for channel in procedure.channels(scene)
             if channel not in scene.analyzers.on_gas
@@ -59,8 +65,6 @@ class HandsOff:
             and has_valves(scene, procedure, channel, kind)
             and not procedure.caution(scene, channel, kind)
         ]
-        self.start(checks)
-        return [channel for channel, _ in checks]
 
     def release(self, channel: str) -> None:
         self._waiting = {name: kind for name, kind in self._waiting.items() if name != channel}
@@ -69,6 +73,10 @@ class HandsOff:
     def next_records(self, scene: Scene) -> list[Record]:
         """An Action; call it every second or so while `channels` is not empty."""
         records: list[Record] = []
+        finished, self._finished = self._finished, {}
+        # A calibration is never started unasked, since someone may have to adjust the analyzer.
+        due = self._due(scene) if finished else []
+        self.start((c, kind) for c, kind in due if c in finished and kind not in (finished[c], "calibration"))
         for channel in sorted(self._running):
             try:
                 records += self._advance(sequence_of(scene, self._procedure, channel), channel)
@@ -85,9 +93,13 @@ class HandsOff:
         return records
 
     def _advance(self, sequence: Sequence | None, channel: str) -> list[Record]:
-        if sequence is None or sequence.phase == "finished":
+        if sequence is None:
             self.release(channel)
-            return sequence.back_to_sample() if sequence else []
+            return []
+        if sequence.phase == "finished":
+            self.release(channel)
+            self._finished[channel] = sequence.on.check
+            return sequence.back_to_sample()
         if sequence.phase == "next-gas":
             if (option := sequence.step.best) is None:
                 raise InputError(f"it has no usable {sequence.step.name} gas")
@@ -117,4 +129,4 @@ class HandsOff:
             return advice
         manual = (sequence_of(scene, self._procedure, name) for name in scene.analyzers.on_gas)
         waiting = (s.advice for s in manual if s and s.channel not in self.channels and s.advice.step)
-        return next(waiting, Advice(f"Checking {listed(self.channels)} through the valves; nothing to do"))
+        return next(waiting, Advice(f"The valves are checking {listed(self.channels)}"))

@@ -2,6 +2,7 @@
 
 import uuid
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from ventlog.clock import SECOND_MS
@@ -40,7 +41,7 @@ class Sequence:
     def step(self) -> Step:
         return self.steps[min(self.done, len(self.steps) - 1)]
 
-    @property
+    @cached_property
     def response(self) -> settling.Response | None:
         scene, channel = self.scene, self.channel
         if not self.flowing or scene.is_stale(channel) or self.on.cylinder not in scene.plan.cylinders:

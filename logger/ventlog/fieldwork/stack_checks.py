@@ -231,7 +231,10 @@ def _outcome(scene: Scene, check: Check) -> Judgement:
     if check.outcome == "passed" and check.drifted:
         return Judgement("warning", "Too much drift. The run stands, but recalibrate before the next.")
     if check.outcome == "passed":
-        return Judgement("pass", f"Closes run {names}." if counting else "")
+        figures = [point.criterion.figure for point in check.points if point.criterion]
+        worst = max(figures, key=lambda figure: abs(figure.value or 0))
+        closes = f", closes run {names}" if counting else ""
+        return Judgement("pass", f"worst {fixed(worst.value, 1)} {worst.unit}{closes}")
     if check.outcome == "incomplete":
         return Judgement("", check.explanation)
     meaning = "Recalibrate before the next run."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from pydantic import Field
@@ -38,6 +38,7 @@ class Compound(Table):
     isomers: tuple[str, ...] = ()  # those that a result for this mixture already includes
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     """Labs differ in case, spaces and hyphens: 'Ethyl Benzene', 'n hexane', '71432'."""
     return re.sub(r"[\s_\-‐-―]+", "", name.casefold())

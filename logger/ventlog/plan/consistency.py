@@ -53,7 +53,7 @@ def _shared_ports(plan: Plan) -> Iterator[str]:
             continue
         where = f"[instruments.{name}] shares {settings.port} with {first}"
         line = ("baud", "data_bits", "parity", "stop_bits")
-        if driver_class(settings.driver).streams or driver_class(other.driver).streams:
+        if any(driver_class(each.driver).streams_with(each) for each in (settings, other)):
             yield f"{where}, but an instrument that sends unasked needs a port to itself."
         elif "://" not in settings.port and any(getattr(settings, k) != getattr(other, k) for k in line):
             yield f"{where}, so both need the same baud, data_bits, parity and stop_bits."

@@ -6,14 +6,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from ventlog.errors import InputError
 from ventlog.plan import consistency
 from ventlog.plan.model import Plan
 from ventlog.plan.toml_files import explain, keys_of, parse_tables, read_text, refusal
+from ventlog.text import decode
 from ventlog_drivers import driver_class
+from ventlog_drivers.profiles import embed
 
 
 def read_plan(path: Path) -> tuple[str, Plan]:
-    text = read_text(path, "plan")
+    try:  # a profile is copied into the plan, so that the job opens on a PC that lacks its file
+        text = embed(read_text(path, "plan"), path.parent, decode)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
     return text, parse_plan(text, str(path))
 
 

@@ -117,7 +117,7 @@ def keys_of(model: type[BaseModel], table: Sequence[str]) -> list[str]:
     for part in table:
         if field := model.model_fields.get(part):
             model = next(_models_in(field.annotation), model)
-    return list(model.model_fields)
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

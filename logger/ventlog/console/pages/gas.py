@@ -90,10 +90,14 @@ class GasPage(Page):
         self.set_class(sequence is not None, "on-gas")
         if sequence:
             self._show_progress(sequence)
-        self.query_one("#history", Rows).show(
+        history = self.query_one("#history", Rows)
+        history.show_cursor = history.has_focus
+        history.show(
             (str(index), [time_of_day(past.time_ms, scene.plan.zone), past.channel, past.kind, _brief(past)])
             for index, past in reversed(list(enumerate(self._history)))
         )
+        if not history.has_focus:
+            history.move_cursor(row=0)
         if self._state != (state := (self._channel, sequence and sequence.flowing)):
             self._state = state
             self.refresh_bindings()
@@ -142,6 +146,9 @@ class GasPage(Page):
         if (cylinder := self.scene.plan.cylinders.get(name)) is None:
             return name
         return f"{name}: {plain(cylinder.value)} {cylinder.unit} {cylinder.gas}"
+
+    def on_descendant_focus(self) -> None:
+        self.look_again()
 
     def on_data_table_row_highlighted(self) -> None:
         if self._channel != (channel := self.query_one("#analyzers", Rows).key):

@@ -14,7 +14,7 @@ from ventlog.console.page import Page
 from ventlog.console.widgets import Cell, Rows, Words, lines
 from ventlog.fieldwork.scene import Scene
 from ventlog.store import ClockAnchor
-from ventlog.store.records import GasOff, GasOn, Record, StopRequest
+from ventlog.store.records import GasOff, GasOn, Record, StopRequest, Withdrawal
 from ventlog.text import printable
 
 _MOST_ROWS = 300  # `ventlog log` lists them all
@@ -97,7 +97,9 @@ class LogPage(Page):
         if selected := self._selected:
             record, text = selected
             self.ask(
-                f"Withdraw record {record.id}?",
+                f"Bring back record {record.replaces}?"
+                if isinstance(record, Withdrawal)
+                else f"Withdraw record {record.id}?",
                 [Field("reason", "Reason")],
                 lambda values: tables.withdraw(self.desk.job, record.id, values["reason"]),
                 printable(text),

@@ -70,7 +70,11 @@ class RunsPage(RunKeys):
         super().show()
         if (result := self.scene.assessment.test) is None:
             return
-        self.query_one(Rows).show(self._rows(result))
+        table = self.query_one(Rows)
+        known = set(table.shown)
+        table.show(self._rows(result))
+        if result.runs and (newest := f"run:{result.runs[-1].name}") not in known:
+            table.select(newest)
         self.query_one("#verdict", Words).say(lines(self._verdict(result)))
         self.query_one("#findings", Words).say(
             lines(

@@ -30,7 +30,7 @@ def _identity(taken: TakenSample) -> dict[str, str]:
 class SamplesPage(RunKeys):
     TITLE = "Samples"
     HELP = """During a run, g timestamps a grab at every site and b starts or ends an integrated bag. Write
-        the sample's ID on its bag. Where the test rests on grabs, the line under the tabs counts down to each.
+        the sample's ID on its bag. Where the test rests on grabs, the next-step line counts down to each.
 
         Lab results can be typed or imported, days later. They are dry ppmv; type a non-detect as <0.5.
         Until they are in, the verdict says that it is waiting. To correct one, use the Log page."""
