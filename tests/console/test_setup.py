@@ -22,7 +22,7 @@ def test_a_job_is_made_from_forms_with_its_instrument_tried_on_the_spot(tmp_path
             await operator.fill("heated_fid", None, port)
             await operator.press("ctrl+s", "t")
             await operator.sees("OK heated_fid")
-            await operator.press("escape", "up", "g")
+            await operator.press("escape", "down", "g")
             await operator.fill("240")
             await operator.sees("mid gas, 225 to 275 ppmv")
             await operator.press("s")

@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-import ventlog.store.determination_records  # noqa: F401  (so that every command can read a job that has them)
 from ventlog.cli.options import Author
 
 

@@ -11,6 +11,8 @@ from ventlog.text import printable
 
 Cell = str | Text
 
+_NARROWEST = 10
+
 
 class Words(Static):
     """Text that is only redrawn when it changes."""
@@ -36,6 +38,7 @@ class Rows(DataTable[Text]):
         super().__init__(id=id, cursor_type="row")
         self._right = [heading.startswith(">") for heading in headings]
         self._headings = [heading.removeprefix(">") for heading in headings]
+        self._widest = [0] * len(headings)
         self.shown: dict[str, list[Text]] = {}
 
     @property
@@ -57,19 +60,44 @@ class Rows(DataTable[Text]):
     def show(self, rows: Iterable[tuple[str, Sequence[Cell]]]) -> None:
         """Each row is a key and its cells."""
         new, old, key = {key: self._cells(cells) for key, cells in rows}, self.shown, self.key
-        if not self.columns:
-            self.add_columns(*self._cells(self._headings))
         self.shown = new
-        if list(new) != list(old):
-            self.clear()
+        widths = self._widths()
+        if list(new) == list(old) and widths == [column.width for column in self.columns.values()]:
             for name, cells in new.items():
-                self.add_row(*cells, key=name)
-            self.select(key)
+                for column, cell, was in zip(self.columns.values(), cells, old[name], strict=True):
+                    if cell != was or cell.style != was.style:
+                        self.update_cell(name, column.key, _fitted(cell, column.width))
             return
+        self.clear(columns=True)
+        for heading, width in zip(self._cells(self._headings), widths, strict=True):
+            self.add_column(heading, width=width)
         for name, cells in new.items():
-            for column, cell, was in zip(self.columns.values(), cells, old[name], strict=True):
-                if cell != was or cell.style != was.style:
-                    self.update_cell(name, column.key, cell, update_width=len(cell) > column.content_width)
+            self.add_row(*map(_fitted, cells, widths), key=name)
+        self.select(key)
+
+    def _widths(self) -> list[int]:
+        """Columns only grow, so that figures do not jump about. Words give way to fit; figures never do."""
+        columns = zip(self._cells(self._headings), *self.shown.values(), strict=True)
+        needed = [max(cell.cell_len for cell in column) for column in columns]
+        self._widest = widths = [max(pair) for pair in zip(needed, self._widest, strict=True)]
+        room = (self.size.width or self.app.size.width) - 2 * len(widths) - 1
+        widths = list(widths if sum(widths) <= room else needed)
+        words = [index for index, right in enumerate(self._right) if not right]
+        for _ in range(sum(widths) - room if words else 0):
+            if widths[widest := max(words, key=widths.__getitem__)] <= _NARROWEST:
+                break
+            widths[widest] -= 1
+        return widths
+
+    def on_resize(self) -> None:
+        self.show(list(self.shown.items()))
+
+
+def _fitted(cell: Text, width: int) -> Text:
+    if cell.cell_len > width:
+        cell = cell.copy()
+        cell.truncate(width, overflow="ellipsis")
+    return cell
 
 
 class BigFigure(Vertical):

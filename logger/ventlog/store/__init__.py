@@ -1,9 +1,10 @@
 """The job file: an append-only, hash-chained SQLite database. The only place with SQL."""
 
-from ventlog.store import survey_records  # the codec finds only the classes that have been imported
+# The codec finds only the record classes that have been imported.
+from ventlog.store import determination_records, survey_records
 from ventlog.store.anchor import ClockAnchor
 from ventlog.store.connections import DiskFull
 from ventlog.store.job import Job
 from ventlog.store.queries import Bin
 
-__all__ = ["Bin", "ClockAnchor", "DiskFull", "Job", "survey_records"]
+__all__ = ["Bin", "ClockAnchor", "DiskFull", "Job", "determination_records", "survey_records"]

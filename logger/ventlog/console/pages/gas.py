@@ -331,7 +331,4 @@ class GasPage(Page):
 
 
 def _brief(past: PastCheck) -> Text:
-    """The table has room for a sentence; Enter shows the rest."""
-    judgement = past.judgement
-    first = judgement.text.split(". ")[0] if judgement.word else "incomplete"
-    return _verdict(Judgement(judgement.word, first if len(first) <= 36 else f"{first[:33]}..."))
+    return _verdict(past.judgement) if past.judgement.word else word("incomplete")

@@ -81,9 +81,7 @@ class LinesPage(Page):
         )
 
     def _received(self, frame: Frame) -> Cell:
-        room = max(20, self.size.width - 16)
         text = f"{frame.problem} {probing.readable(frame.received)}".strip()
-        text = text if len(text) <= room else f"{text[: room - 3]}..."
         return word(text) if frame.problem else text
 
     def on_data_table_row_highlighted(self) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 
@@ -51,11 +50,10 @@ class LogPage(Page):
 
     def show(self) -> None:
         table, scene = self.query_one(Rows), self.scene
-        room, was_on_top = max(20, self.size.width - 26), table.cursor_row == 0
+        was_on_top = table.cursor_row == 0
         rows: list[tuple[str, list[Cell]]] = []
         for key, (record, text) in self._records.items():
-            what = Text(printable(("(replaced) " if record.id in scene.facts.replaced else "") + text))
-            what.truncate(room, overflow="ellipsis")
+            what = ("(replaced) " if record.id in scene.facts.replaced else "") + text
             rows.append((key, [key, f"{to_datetime(record.written_ms, scene.plan.zone):%m-%d %H:%M}", what]))
         table.show(rows)
         if was_on_top:

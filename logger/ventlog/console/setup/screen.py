@@ -86,8 +86,7 @@ class PlanEditor(Panel):
 
     def _row(self, place: Place) -> list[Cell]:
         values = (value for value in self.draft.values(place).values() if not isinstance(value, dict))
-        holds = Text(printable(", ".join(str(value) for value in values if value != "")))
-        holds.truncate(max(self.app.size.width - 36, 20), overflow="ellipsis")
+        holds = ", ".join(str(value) for value in values if value != "")
         kind = "output" if len(place) > 2 else place[0].removesuffix("s")
         return [kind, f"  {place[-1]}" if len(place) > 2 else "".join(place[1:]), holds]
 
