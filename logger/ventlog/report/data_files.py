@@ -42,8 +42,8 @@ def write(report: Report, folder: Path) -> list[DataFile]:
     files += _toml_files(report, folder)
     for table in table_names(export=True):
         name = f"{DATA}/{table}.csv"
-        # The mark makes Excel read the file as UTF-8.
-        with (folder / name).open("w", encoding="utf-8-sig", newline="") as stream:
+        with (folder / name).open("w", encoding="utf-8", newline="") as stream:
+            stream.write("\ufeff")  # so Excel reads it as UTF-8; the utf-8-sig codec is slow for each row
             export_table(report.job, table, stream)
         if _has_rows(folder / name):
             files.append(DataFile(name, f"The {table} table"))

@@ -1,8 +1,8 @@
 """Sections, headings and paragraphs. All text given to these is shown as it is, never read as markup."""
 
 from collections.abc import Iterable
+from html import escape
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import LETTER
@@ -41,7 +41,7 @@ _SUBHEADING = style(10.5, NAVY, bold=True, spaceBefore=9, spaceAfter=4)
 
 def literal(text: str) -> str:
     """Text as ReportLab's markup."""
-    return escape(drawable(text)).replace("\n", "<br/>")
+    return escape(drawable(text), quote=False).replace("\n", "<br/>")
 
 
 def paragraph(text: str, look: ParagraphStyle = BODY) -> Paragraph:

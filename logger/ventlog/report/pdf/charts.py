@@ -162,11 +162,9 @@ class TrendChart(_Plot):
             first, *rest = ((axis.x(time_ms), self.y(value)) for time_ms, value in piece)
             for point in (first, *rest) if len(piece) <= _FEW_POINTS else ():
                 canvas.circle(*point, 1, stroke=0, fill=1)
-            path = canvas.beginPath()
-            path.moveTo(*first)
-            for point in rest:
-                path.lineTo(*point)
-            canvas.drawPath(path)
+            # PDF's own path operators, since ReportLab is slow over so many points.
+            strokes = " ".join(f"{x:.1f} {y:.1f} l" for x, y in rest)
+            canvas.addLiteral(f"{first[0]:.1f} {first[1]:.1f} m {strokes} S")
 
 
 class Legend(Flowable):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from xml.sax.saxutils import escape
+from html import escape
 
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable, LongTable, Paragraph
@@ -45,7 +45,9 @@ def _equation(figure: Figure) -> str:
         return f"{_symbol(figure.symbol)} = {result}"
     # The terms go in last, so that a user's name is not mistaken for part of the equation.
     written = figure.written(lambda term: f"@{figure.inputs.index(term)}@")
-    written = re.sub(r"([\d.]+)E([-+]?\d+)", r"\1×10<super>\2</super>", escape(written)).replace("*", "×")
+    written = re.sub(r"([\d.]+)E([-+]?\d+)", r"\1×10<super>\2</super>", escape(written, quote=False)).replace(
+        "*", "×"
+    )
     written = re.sub(r"[A-Z]{2,}(?=\()", lambda name: name[0].lower(), written).replace("-", "−")
     written = re.sub(r" ?\^ ?([\d.]+)", r"<super>\1</super>", written).replace("pi()", "π")
     names = input_symbols(figure)
