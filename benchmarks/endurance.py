@@ -71,9 +71,9 @@ def soak(scale: float) -> list[Row]:
 
 
 def storage(scale: float) -> list[Row]:
-    """With a commit for each second, as in real time, since every commit adds a link to the chain."""
+    """Ten hours with a commit for each second, as in real time, since each adds a link to the chain."""
     with _stepped() as (job, recorder, clock):
-        _record(recorder, clock, round(4 * 3600 * scale), commit_every_s=1)
+        _record(recorder, clock, round(10 * 3600 * scale), commit_every_s=1)
         with closing(sqlite3.connect(job.path)) as live, closing(sqlite3.connect(":memory:")) as copy:
             live.backup(copy)  # page for page, unused space and all
             copy.execute("DROP TABLE frame")

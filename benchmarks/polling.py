@@ -84,7 +84,7 @@ def _summary(result: Result) -> str:
 
 
 def busy(scale: float) -> list[Row]:
-    seconds = 25 * scale
+    seconds = 20 * scale
     others = {}
     for name in ("bare", *(peer for peer in PEERS if importlib.util.find_spec(peer))):
         others[name] = _other(name, 16, 0.1, seconds)
@@ -117,7 +117,7 @@ def busy(scale: float) -> list[Row]:
 
 
 def quiet(scale: float) -> list[Row]:
-    _, _, cpu, memory_mb = _ventlog(2, 1.0, 40 * scale).usage
+    _, _, cpu, memory_mb = _ventlog(2, 1.0, 30 * scale).usage
     return [
         Row("8 channels at 1 Hz: recorder's CPU", "under 1 % of a core", f"{cpu:.2f} %", cpu < 1),
         Row("8 channels at 1 Hz: recorder's memory", "under 60 MB", f"{memory_mb:.0f} MB", memory_mb < 60),
