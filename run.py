@@ -3,6 +3,7 @@
 python run.py demo       any ventlog command works here
 python run.py test       the test suite; further arguments go to pytest
 python run.py lint       ruff, mypy and the import layers
+python run.py bundle     wheels for a field PC with no network; see bundle.py
 """
 
 import hashlib
@@ -58,6 +59,8 @@ def main(arguments: list[str]) -> int:
         return lint()
     # Ctrl+C reaches the child too; let it finish its own clean stop.
     signal.signal(signal.SIGINT, lambda *_: None)
+    if command == "bundle":
+        return subprocess.call([PYTHON, str(ROOT / "bundle.py"), *arguments[1:]])
     if command == "test":
         return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["-n", "2"])], cwd=ROOT)
     return subprocess.call([PYTHON, "-m", "ventlog", command, *arguments[1:]])

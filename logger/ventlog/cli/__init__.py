@@ -3,7 +3,7 @@
 Those modules import the rest of ventlog inside the function, so that `--help` answers at once.
 """
 
-import importlib.util
+import importlib
 import io
 import os
 import sys
@@ -64,8 +64,8 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options)
     for name, module in _COMMANDS.items():
-        if importlib.util.find_spec(f"{__name__}.{module}"):
-            app.command(name)(importlib.import_module(f"{__name__}.{module}").command)
+        command = importlib.import_module(f"{__name__}.{module}").command
+        app.command(name, short_help=command.__doc__.partition("\n")[0])(command)
     return app
 
 

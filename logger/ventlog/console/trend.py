@@ -7,7 +7,7 @@ from datetime import tzinfo
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
-from textual_plot import AxisFormatter, HiResMode, PlotWidget
+from textual_plot import AxisFormatter, HiResMode, NumericAxisFormatter, PlotWidget
 
 from ventlog.clock import MINUTE_MS, SECOND_MS, to_datetime
 from ventlog.console.themes import colour
@@ -15,11 +15,11 @@ from ventlog.console.widgets import Words
 from ventlog.fieldwork.scene import Scene
 from ventlog.store import Job
 from ventlog.store.records import OK
-from ventlog.text import printable
+from ventlog.text import plain, printable
 
 _POINTS = 150
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 240)
-_REDRAW_MS = 4 * SECOND_MS
+_REDRAW_MS = 12 * SECOND_MS
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def read_trace(job: Job, scene: Scene, channel: str, minutes: int, last: Trace |
     """Gives `last` again while it is fresh enough, since drawing costs more than all else on the screen."""
     width_ms = minutes * MINUTE_MS // _POINTS
     is_same = last is not None and (last.channel, last.minutes) == (channel, minutes)
-    if last and is_same and 0 <= scene.now_ms - last.end_ms < min(max(width_ms, 1000), 3 * _REDRAW_MS):
+    if last and is_same and 0 <= scene.now_ms - last.end_ms < min(max(width_ms, 1000), _REDRAW_MS):
         return last
     start_ms = (scene.now_ms - minutes * MINUTE_MS) // width_ms * width_ms
     stale_s = scene.stale_after_s(channel)
@@ -81,6 +81,20 @@ class _ClockTimes(AxisFormatter):
         return [f"{to_datetime(round(tick * SECOND_MS), self._zone):%H:%M}" for tick in ticks]
 
 
+class _Levels(NumericAxisFormatter):
+    """No more labels than there are rows for: two on one row would put a wrong number beside it."""
+
+    def __init__(self, rows: int) -> None:
+        self._most = max(2, rows // 2)
+
+    def get_ticks(self, min_: float, max_: float, max_ticks: int = 8) -> list[float]:
+        ticks = [tick for tick in super().get_ticks(min_, max_, max_ticks) if tick <= max_]
+        return ticks[:: -(-len(ticks) // self._most) or 1]
+
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        return [plain(round(tick, 9) + 0) for tick in ticks]
+
+
 class Trend(Vertical):
     def __init__(self) -> None:
         super().__init__()
@@ -106,6 +120,7 @@ class Trend(Vertical):
         values = [value for _, points in trace.stretches for _, value in points] or [0.0, 1.0]
         margin = max((max(values) - min(values)) * 0.15, abs(max(values)) * 0.01) or 1
         plot.set_x_formatter(_ClockTimes(scene.plan.zone))
+        plot.set_y_formatter(_Levels(self.size.height - 3))
         plot.set_xlimits(trace.start_ms / SECOND_MS, trace.end_ms / SECOND_MS)
         plot.set_ylimits(min(values) - margin, max(values) + margin)
         for mark in trace.run_marks:

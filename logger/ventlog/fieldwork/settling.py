@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from ventlog.clock import SECOND_MS
 from ventlog.plan.rules import thresholds
 from ventlog.store.records import OK, Reading
+from ventlog.text import significant
 
 # An analyzer on its own valves flags its readings, and those are the ones that we are waiting for.
 _USABLE = (OK, "calibrating")
 _FEWEST_READINGS = 4
+_DIGITS = 6  # more than any analyzer has, and few enough for a reviewer to type
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ def response(readings: Sequence[Reading], on_ms: int, response_s: float, scale: 
     # A reading is flat before the gas has come down the line, too.
     has_arrived = since_ms >= max(on_ms + response_s * SECOND_MS, points[0][0])
     is_flat = change < scale * limits.stable_percent_of_span / 100
-    return Response(statistics.fmean(values), statistics.stdev(values), has_arrived and is_flat)
+    mean, deviation = (float(significant(of(values), _DIGITS)) for of in (statistics.fmean, statistics.stdev))
+    return Response(mean, deviation, has_arrived and is_flat)
 
 
 def seconds_to_reach(readings: Sequence[Reading], on_ms: int, until_ms: int, percent: float) -> float | None:

@@ -80,6 +80,7 @@ class RunsPage(RunKeys):
             lines(
                 Text.assemble(word(finding.severity), " ", printable(text))
                 for finding, text in summary.merged(self.scene.assessment.findings)
+                if finding.code != "run-open"
             )
         )
         self.on_data_table_row_highlighted()
