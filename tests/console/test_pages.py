@@ -124,7 +124,7 @@ def test_a_runs_figures_can_be_typed_excluded_explained_and_voided(oxidizer):
 
     async def work(operator):
         await operator.press("3")
-        await operator.sees("To pass, 2 more runs must average at least 93.2")  # (3 x 95 - 98.5) / 2
+        await operator.sees("the 2 runs still lacking must average at least 93.2")  # (3 x 95 - 98.5) / 2
         await operator.press("f", "enter", "right", "enter")
         await operator.fill("nine", None, None)
         await operator.sees("'nine' is not a number")

@@ -1,11 +1,13 @@
 """The results as rows of text, which the terminal, the console and the report all show."""
 
 from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from ventlog.assessment.findings import Finding
 from ventlog.assessment.runs import Results
 from ventlog.assessment.verdict import TestResult
-from ventlog.text import fixed, significant
+from ventlog.equations.arithmetic import settled
+from ventlog.text import count, fixed, significant
 
 
 def concentration_unit(result: TestResult) -> str:
@@ -22,6 +24,20 @@ def figure_cells(result: TestResult, results: Results) -> list[str]:
 def minutes_cell(minutes: float) -> str:
     """Cut short rather than rounded, so that 59.96 never shows as 60."""
     return str(int(minutes)) if minutes == int(minutes) else fixed(int(minutes * 10) / 10, 1)
+
+
+def still_needed(result: TestResult) -> str:
+    """What the runs that the test lacks must achieve; empty if there is nothing to say."""
+    if (target := result.target) is None:
+        return ""
+    limit, lacking = result.limit, f"{count(result.runs_lacking, 'run')} still lacking"
+    is_floor = limit.relation == ">="
+    if (target > 100) if is_floor else (target < 0):
+        return f"The {lacking} cannot bring the mean to the limit."
+    # Rounded to the safe side, so that reaching the printed figure is enough.
+    safe = Context(4, ROUND_CEILING if is_floor else ROUND_FLOOR).create_decimal(str(settled(target)))
+    edge = "at least" if is_floor else "at most"
+    return f"To pass, the {lacking} must average {edge} {significant(float(safe))} {limit.unit}."
 
 
 def merged(findings: Iterable[Finding]) -> list[tuple[Finding, str]]:

@@ -72,6 +72,7 @@ class Frame(Screen[None]):
         self.page = kit.pages[0](desk, kit.guide, scene)
         self._pages = {type(self.page): self.page}
         self._is_starting_recorder = False
+        self._leader: type[Page] | None = None
         self._wake = asyncio.Event()
         self._looking = asyncio.Lock()
         self._heard: set[tuple[str, str]] = set()  # alarms that the operator has read
@@ -134,7 +135,15 @@ class Frame(Screen[None]):
             self._show_advice(advice)
             if page is self.page:
                 page.show()
-        if self.companion and self.companion.is_driving and (leader := self._page_for(advice)):
+        if self.companion and self.companion.is_driving:
+            await self._keep_up(scene, advice)
+
+    async def _keep_up(self, scene: Scene, advice: Advice) -> None:
+        """Shows the page where the demo is working. Between changes of task, the viewer may browse."""
+        step = "check" if scene.analyzers.on_gas else "start" if scene.open_run else advice.step
+        leader = next((kind for kind in self.kit.pages if step in kind.STEPS), None)
+        if leader and leader is not self._leader:
+            self._leader = leader
             await self._open(leader)
 
     def _look(self, page: Page, tend: bool) -> tuple[Scene, Advice, list[Alarm]]:

@@ -26,6 +26,7 @@ class Scenario(ABC):
         self.is_driving = False
         self.status = ""
         self._is_unwatched = False
+        self._step = ""
         self._owed_s = 0.0
 
     @staticmethod
@@ -70,6 +71,7 @@ class Scenario(ABC):
         with self.desk.turn:
             scene = self.desk.look()
             advice = self.guide.advice(scene)
+            self._step = advice.step
             self.watch(scene)
             if self.is_driving:
                 self._take_the_wheel(scene, advice)
@@ -84,9 +86,7 @@ class Scenario(ABC):
             self.stage.advance(seconds, step_s)
 
     def _take_the_wheel(self, scene: Scene, advice: Advice) -> None:
-        if advice.step == "report":
-            self.is_driving = False
-        elif advice.step == "recorder":
+        if advice.step == "recorder":
             self.stage.start()
         elif advice.step == "check":
             self._check(scene, advice.subject)
@@ -111,6 +111,6 @@ class Scenario(ABC):
         for _ in range(_MOST_MOVES):
             self.tick()
             self.guide.tend(self.desk)
-            if not self.is_driving:
+            if self._step == "report":
                 return
         raise MachineError(f"The demo is stuck at: {self.guide.advice(self.desk.look()).text}")

@@ -23,10 +23,6 @@ _PASSING = (
     "resumed-from-sleep",
     "plan-refused",
     "valve-closed",
-    "wrong-unit",
-    "wrong-range",
-    "wrong-reference",
-    "wrong-instrument",
 )
 _SHOWN_MS = 2 * MINUTE_MS
 

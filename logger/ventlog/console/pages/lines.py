@@ -45,12 +45,11 @@ class LinesPage(Page):
         yield Rows("Time", "Received", id="traffic")
 
     def read(self, scene: Scene) -> None:
-        if settings := scene.plan.instruments.get(self._instrument or ""):
-            end_ms = (self._until_ms or scene.now_ms) + 1
-            start_ms = end_ms - round(_SHOWN_POLLS * max(settings.poll_s, 1) * SECOND_MS)
-            self._frames = tuple(self.desk.job.frames(start_ms, end_ms, self._instrument))[
-                : -_SHOWN_POLLS - 1 : -1
-            ]
+        if self._instrument:
+            frames = self.desk.job.frames_until(
+                self._until_ms or scene.now_ms, _SHOWN_POLLS, self._instrument
+            )
+            self._frames = tuple(reversed(frames))
 
     def show(self) -> None:
         scene, table = self.scene, self.query_one("#instruments", Rows)
@@ -81,8 +80,8 @@ class LinesPage(Page):
         )
 
     def _received(self, frame: Frame) -> Cell:
-        text = f"{frame.problem} {probing.readable(frame.received)}".strip()
-        return word(text) if frame.problem else text
+        text = f"{frame.problem} {probing.readable(frame.received, frame.sent)}".strip()
+        return word(text, "warning") if frame.problem else text
 
     def on_data_table_row_highlighted(self) -> None:
         if self._instrument != (instrument := self.query_one("#instruments", Rows).key):

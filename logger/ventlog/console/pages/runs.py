@@ -21,7 +21,7 @@ from ventlog.console.themes import word
 from ventlog.console.widgets import Cell, Rows, Words, lines
 from ventlog.fieldwork import runs
 from ventlog.fieldwork.scene import Advice
-from ventlog.text import count, printable, significant
+from ventlog.text import printable, significant
 
 _MEAN = "mean:"
 
@@ -33,7 +33,7 @@ class RunsPage(RunKeys):
 
         The findings below the table are the ones that the report will print. An error makes its run
         invalid; a warning is disclosed."""
-    STEPS = (*RunKeys.STEPS, "value", "runs")
+    STEPS = (*RunKeys.STEPS, "value", "runs", "report")
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
             "enter",
@@ -97,15 +97,9 @@ class RunsPage(RunKeys):
             yield f"mapped{_MEAN}", ["", "", "mapped", "", *summary.figure_cells(result, result.mapped_means)]
 
     def _verdict(self, result: TestResult) -> Iterator[Cell]:
-        limit = result.limit
         yield Text.assemble(word(result.verdict.upper()), " ", result.summary)
-        if (target := result.target) is not None:
-            lacking = count(result.runs_lacking, "more run")
-            if target > 100 if limit.unit == "%" else target < 0:
-                yield word(f"With only {lacking}, the test can no longer pass.")
-            else:
-                edge = "at least" if limit.relation == ">=" else "at most"
-                yield f"To pass, {lacking} must average {edge} {significant(target)} {limit.unit}."
+        if needed := summary.still_needed(result):
+            yield needed
         if (uncertainty := uncertainty_of(self.scene.assessment)).interval:
             yield uncertainty.summary
         for parameter in result.parameters:
