@@ -131,6 +131,11 @@ def scrubber(inlet, outlet, runs=3, **changes):
     return calc({"kind": "halogen", "runs": [run] * runs}, **changes)
 
 
+def test_a_half_rounds_up_as_it_does_for_a_test():
+    answer = scrubber({"HCl": 20_000}, {"HCl": 300})  # 98.5 % against 99
+    assert (answer["verdict"], answer.warnings) == ("fail", {"rounding"})
+
+
 @pytest.mark.parametrize(
     ("inlet", "outlet", "changes", "verdict"),
     [

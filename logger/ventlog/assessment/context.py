@@ -7,9 +7,9 @@ from typing import Concatenate, ParamSpec
 
 from ventlog.assessment.checks import Bracket
 from ventlog.assessment.facts import Facts, Run, TakenSample
-from ventlog.assessment.figures import Figure, MinuteAverage, derive, given
+from ventlog.assessment.figures import Figure, MinuteAverage, given
 from ventlog.assessment.minutes import Minutes
-from ventlog.equations.arithmetic import product
+from ventlog.assessment.steps import converted
 from ventlog.plan import Plan, Test
 from ventlog.plan.rules import RuleCitations
 from ventlog.plan.units import RUN_VALUE_UNITS
@@ -75,13 +75,6 @@ class RunContext:
         choice = "A figure entered for a run takes precedence over a channel and over the plan's default."
         figure = given(symbol, entered, record.value, record.unit, record, choice)
         return converted(figure, symbol, label, unit, sizes[record.unit])
-
-
-def converted(figure: Figure, symbol: str, label: str, unit: str, size: float) -> Figure:
-    if size == 1:
-        return figure
-    factor = given("k", f"{unit} in one {figure.unit}", size, "", "a unit's definition")
-    return derive(symbol, label, unit, product, figure, factor)
 
 
 def once(work: Callable[Concatenate[RunContext, P], Figure]) -> Callable[Concatenate[RunContext, P], Figure]:

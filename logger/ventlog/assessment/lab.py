@@ -7,6 +7,7 @@ from ventlog.assessment.context import RunContext, once
 from ventlog.assessment.facts import Facts, TakenSample
 from ventlog.assessment.figures import Figure, derive, given, missing
 from ventlog.assessment.findings import Finding, error, warning
+from ventlog.assessment.steps import non_detect
 from ventlog.equations import arithmetic, method18
 from ventlog.plan import Plan, Test
 from ventlog.plan.compounds import Compound
@@ -110,10 +111,7 @@ def _result(context: RunContext, result: LabResult, non_detect_share: float, cho
         limit = given(
             f"DL_{sample}", f"Detection limit for {label}, not detected", result.ppmv, "ppmv", result
         )
-        share = given(
-            "f", "Share of the detection limit that counts", non_detect_share, "", "the plan", choice
-        )
-        figure = derive(symbol, label, "ppmv", arithmetic.product, limit, share)
+        figure = non_detect(limit, symbol, label, non_detect_share, "the plan", choice)
     if (spike := spike_for(context.facts, result.site, name)) is None:
         return figure
     return derive(

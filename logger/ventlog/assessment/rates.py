@@ -4,6 +4,7 @@ from ventlog.assessment import hydrocarbons, lab, stream
 from ventlog.assessment.context import RunContext
 from ventlog.assessment.figures import Figure, derive, given
 from ventlog.assessment.findings import error, warning
+from ventlog.assessment.steps import molar_mass, times_molar_mass
 from ventlog.clock import MINUTE_MS
 from ventlog.equations import arithmetic, emissions, method25a
 from ventlog.plan.compounds import Compound
@@ -19,17 +20,6 @@ def compared_sites(context: RunContext) -> list[str]:
     return [site for site in sites if not context.facts.value(context.run.name, site, "mass-rate")]
 
 
-def _molar_mass(compound: Compound, choice: str = "") -> Figure:
-    label = f"Molar mass of {compound.name}"
-    return given(f"M_{compound.name}", label, compound.molar_mass, "g/mol", "the compound table", choice)
-
-
-def _weighted(ppmv: Figure, compound: Compound, site: str, choice: str = "") -> Figure:
-    label = f"Concentration times molar mass at {site}, {compound.name}"
-    inputs = ppmv, _molar_mass(compound, choice)
-    return derive(f"CM_{compound.name}", label, "ppmv g/mol", arithmetic.product, *inputs)
-
-
 def site_mass_rate(context: RunContext, site: str) -> Figure:
     symbol, label = f"E_{site}", f"Mass rate at {site}"
     if typed := context.typed(symbol, label, site, "mass-rate"):
@@ -37,7 +27,7 @@ def site_mass_rate(context: RunContext, site: str) -> Figure:
     channel = context.plan.channel_at(site, "thc")
     if context.test.method == "18":
         table, means = context.plan.compound_table, lab.compound_means(context, site)
-        terms = [_weighted(mean, table.find(name), site) for name, mean in means.items()]
+        terms = [times_molar_mass(table.find(name), mean, site) for name, mean in means.items()]
         sum_label = f"Sum of concentration times molar mass at {site}"
         weighted = lab.speciated_sum(context, site, f"CM_{site}", sum_label, "ppmv g/mol", terms)
     elif channel and (procedure := context.test.rules.fid):
@@ -47,7 +37,9 @@ def site_mass_rate(context: RunContext, site: str) -> Figure:
         weighted = hydrocarbons.concentration(context, site, "dry", subtract, context.whole)
         if channel:
             choice = "Under Method 25A the molar mass is that of the calibration gas."
-            weighted = _weighted(weighted, hydrocarbons.calibration_gas(context, channel), site, choice)
+            weighted = times_molar_mass(
+                hydrocarbons.calibration_gas(context, channel), weighted, site, choice
+            )
     flow = stream.flow(context, site, context.whole)
     citation = context.citations.mass_rate
     return derive(symbol, label, "kg/h", emissions.mass_rate_kg_h, weighted, flow, citation=citation)
@@ -60,7 +52,7 @@ def _by_intervals(context: RunContext, site: str, gas: Compound, procedure: FidP
         f"Vapor density of {gas.name}",
         "kg/scm",
         emissions.vapor_density_kg_scm,
-        _molar_mass(gas),
+        molar_mass(gas),
         choice=(
             "Masses use the calibration gas's vapor density. "
             "The rule's K of 659 kg/scm is the density of liquid "

@@ -1,10 +1,11 @@
 """The gas stream at a site during a run: its moisture, flow and oxygen."""
 
 from ventlog.assessment.checks import Point
-from ventlog.assessment.context import RunContext, Window, converted, once
+from ventlog.assessment.context import RunContext, Window, once
 from ventlog.assessment.figures import Figure, derive, given, missing
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.assessment.oxygen_checks import LOW, UPSCALE, shared_points
+from ventlog.assessment.steps import converted, in_kelvin
 from ventlog.equations import arithmetic, gas, method7e
 from ventlog.plan import units
 from ventlog.plan.model import Basis
@@ -125,18 +126,7 @@ def _actual_state(context: RunContext, site: str, window: Window) -> tuple[Figur
     [gauge] = context.plan.channels_at(site, "pressure")
     temperature = _flow_average(context, f"Tr_{site}", site, thermometer, window)
     pressure = _flow_average(context, f"Pr_{site}", site, gauge, window)
-    offset, scale = units.TEMPERATURE[temperature.unit]
-    kelvin = derive(
-        f"T_{site}",
-        f"Absolute temperature at {site}",
-        "K",
-        gas.absolute_temperature,
-        temperature,
-        given(
-            "T0", f"Absolute zero, in degrees below 0 {temperature.unit}", offset, "", "a unit's definition"
-        ),
-        given("k", f"Kelvins in one degree {temperature.unit}", scale, "", "a unit's definition"),
-    )
+    kelvin = in_kelvin(temperature, f"T_{site}", f"Absolute temperature at {site}")
     size = units.ABSOLUTE_PRESSURE[pressure.unit]
     absolute = converted(pressure, f"P_{site}", f"Absolute pressure at {site}", "mmHg", size)
     if absolute.value is not None and absolute.value < thresholds().low_pressure_mmhg:

@@ -13,9 +13,9 @@ from ventlog.determinations.files import CalcFile
 from ventlog.determinations.job_data import JobData, needed
 from ventlog.determinations.measures import Measure
 from ventlog.determinations.sums import total_of
-from ventlog.equations import arithmetic, controls, flares, gas
+from ventlog.equations import arithmetic, flares, gas
 from ventlog.errors import InputError, suggest
-from ventlog.plan.compounds import Compound, CompoundChange, Compounds
+from ventlog.plan.compounds import CompoundChange, Compounds
 from ventlog.plan.model import Text
 from ventlog.text import plain
 
@@ -72,16 +72,6 @@ def typed_ppmv(table: Compounds, key: str, parts: Mapping[str, Measure]) -> dict
                 raise InputError(f"[{key}] '{typed}' and '{other}' would count {name} twice. Remove one.")
         figures[compound.name] = part.figure(f"C_{compound.name}", f"{compound.name}, {key[:3]}")
     return figures
-
-
-def molar_mass(compound: Compound) -> Figure:
-    label = f"Molar mass of {compound.name}"
-    return given(f"M_{compound.name}", label, compound.molar_mass, "g/mol", "the compound table")
-
-
-def times_molar_mass(compound: Compound, ppmv: Figure) -> Figure:
-    label = f"Concentration times molar mass, {compound.name}"
-    return derive(f"CM_{compound.name}", label, "ppmv g/mol", arithmetic.product, ppmv, molar_mass(compound))
 
 
 def no_moisture(how: str = "moisture") -> Figure:
@@ -156,7 +146,7 @@ class Gas:
         if self._flow.unit == WET_FLOW.unit:
             return self._flow
         inputs = self._flow, self.moisture
-        return derive("Qw", "Wet standard flow", "scm/min", controls.wet_flow, *inputs, citation="Method 2")
+        return derive("Qw", "Wet standard flow", "scm/min", gas.wet_flow, *inputs, citation="Method 2")
 
     def _on_basis(self, basis: str, equation: Callable[[float, float], float]) -> dict[str, Figure]:
         if (basis == "wet") == bool(self._file.wet_ppmv):

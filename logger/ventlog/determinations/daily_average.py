@@ -80,10 +80,8 @@ class TypedDay(Entries):
     def problems(self) -> Iterator[str]:
         if self.valid_hours > self.operating_hours:
             yield f"valid_hours cannot be more than the {plain(self.operating_hours)} operating_hours."
-        if (
-            self.average is None
-            and OperatingDay(self.date, self.operating_hours, self.valid_hours, 0).average == 0
-        ):
+        day = OperatingDay(self.date, self.operating_hours, self.valid_hours, None)
+        if self.average is None and day.has_enough_data:
             yield "needs average."
 
 

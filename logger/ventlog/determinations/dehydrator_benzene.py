@@ -7,7 +7,8 @@ from pydantic import Field, PlainValidator
 
 from ventlog.assessment.figures import Figure, derive, missing
 from ventlog.assessment.findings import error
-from ventlog.determinations.composition import compound_table, times_molar_mass
+from ventlog.assessment.steps import times_molar_mass
+from ventlog.determinations.composition import compound_table
 from ventlog.determinations.dimensions import CONCENTRATION, MEGAGRAMS_A_YEAR, DryFlow, HoursAYear
 from ventlog.determinations.files import CalcFile, Entries
 from ventlog.determinations.job_data import JobData, needed

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from pydantic import Field, PlainValidator
 
-from ventlog.assessment.context import converted
 from ventlog.assessment.figures import Figure, derive, given
 from ventlog.assessment.findings import Finding, error, warning
+from ventlog.assessment.steps import converted
 from ventlog.determinations.dimensions import STANDARD_VOLUME, Percent, Temperature
 from ventlog.determinations.job_data import JobData, needed
 from ventlog.determinations.limits import rules_of
@@ -40,8 +40,8 @@ class File(LoggedFile):
         yield from self.needs("days_operated", "annual_volume")
         yield from self.needs("reference", "annual_volume")
         yield from self.at_most_one("meter_accuracy", "documented_by")
-        if self.reference and not 273 <= self.reference.base <= 313.15:
-            yield f"reference: {self.reference} is no standard temperature; those lie between 0 and 40 C."
+        if self.reference and (problem := units.reference_problem(str(self.reference), self.reference.base)):
+            yield f"reference: {problem}"
 
 
 @dataclass

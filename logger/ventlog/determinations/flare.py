@@ -15,8 +15,7 @@ from ventlog.determinations.limits import Rules
 from ventlog.determinations.measures import Measure
 from ventlog.determinations.outcome import Condition, Outcome, verdict_of
 from ventlog.equations import ducts, flares
-from ventlog.equations.arithmetic import highest, meets
-from ventlog.equations.controls import lowest
+from ventlog.equations.arithmetic import highest, lowest, meets
 from ventlog.text import listed
 
 _DESIGNS = {"steam": "steam-assisted", "air": "air-assisted", "none": "non-assisted"}

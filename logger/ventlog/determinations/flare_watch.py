@@ -20,8 +20,7 @@ from ventlog.determinations.measures import Measure
 from ventlog.determinations.observations import Observation, Spell, observations
 from ventlog.determinations.outcome import Cell, Condition, Rows, Worked
 from ventlog.determinations.sums import total_of
-from ventlog.equations.arithmetic import meets
-from ventlog.equations.controls import lowest
+from ventlog.equations.arithmetic import lowest, meets
 from ventlog.errors import InputError, suggest
 from ventlog.plan.model import Text
 from ventlog.store.records import OK

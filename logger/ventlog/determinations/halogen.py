@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator
 
 from ventlog.assessment.figures import Figure, derive, given
 from ventlog.assessment.findings import Finding, warning
+from ventlog.assessment.steps import non_detect
 from ventlog.determinations.dimensions import CONCENTRATION, DryFlow
 from ventlog.determinations.files import CalcFile, Entries, Flag
 from ventlog.determinations.job_data import JobData, needed
@@ -98,7 +99,10 @@ class File(CalcFile):
 
 @cache
 def _species() -> dict[str, Species]:
-    known = [Species(name=name, **keys) for name, keys in shipped("determinations", "halogens.toml").items()]
+    known = [
+        Species(name=name, **keys)
+        for name, keys in shipped("determinations", "halogen-compounds.toml").items()
+    ]
     return {alias.casefold(): each for each in known for alias in (each.name, *each.synonyms)}
 
 
@@ -116,17 +120,8 @@ def _loading(file: File, where: str, typed: str, result: Result, role: Role) -> 
     molar_mass = given(f"M_{name}", f"Molar mass of {name}", species.molar_mass, "g/mol", "atomic weights")
     if not result.detected:
         choice = "A non-detect counts as its detection limit at an outlet and as zero at an inlet."
-        share = given(
-            "f",
-            "Share of the detection limit that counts",
-            float(role == "outlet"),
-            "",
-            "the site's role",
-            choice,
-        )
-        figure = derive(
-            f"Cn_{name}", f"{name} at the {role}, as counted", figure.unit, arithmetic.product, figure, share
-        )
+        label, counts = f"{name} at the {role}, as counted", float(role == "outlet")
+        figure = non_detect(figure, f"Cn_{name}", label, counts, "the site's role", choice)
     if figure.unit == "ppmv":
         density = derive(
             f"K_{name}", f"Vapor density of {name}", "kg/scm", emissions.vapor_density_kg_scm, molar_mass

@@ -61,10 +61,13 @@ class OperatingDay:
         return 100 * self.valid_hours / self.operating_hours
 
     @property
-    def average(self) -> float | None:
-        """None where the data are too few to make one."""
+    def has_enough_data(self) -> bool:
         limit = rules_of("daily-average").limits["data"]
-        return self.mean if meets(self.data_percent, limit.relation, limit.value) else None
+        return meets(self.data_percent, limit.relation, limit.value)
+
+    @property
+    def average(self) -> float | None:
+        return self.mean if self.has_enough_data else None
 
 
 def repeated_days(days: Iterable[date]) -> Iterator[str]:

@@ -7,10 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from ventlog.assessment.context import converted
-from ventlog.assessment.figures import Figure, derive, given
+from ventlog.assessment.figures import Figure, given
+from ventlog.assessment.steps import converted, in_kelvin
 from ventlog.equations.arithmetic import meets
-from ventlog.equations.gas import absolute_temperature
 from ventlog.plan import units
 from ventlog.text import plain
 
@@ -120,12 +119,7 @@ class Dimension:
         """A figure in one of these units, in the one that the equations take."""
         if self.unit != "K" or figure.unit == "K":
             return converted(figure, symbol, label, self.unit, self.sizes[figure.unit])
-        offset, scale = units.TEMPERATURE[figure.unit]
-        zero = given(
-            "T0", f"Absolute zero, in degrees below 0 {figure.unit}", offset, "", "a unit's definition"
-        )
-        size = given("k", f"Kelvins in one degree {figure.unit}", scale, "", "a unit's definition")
-        return derive(symbol, label, "K", absolute_temperature, figure, zero, size)
+        return in_kelvin(figure, symbol, label)
 
 
 @dataclass(frozen=True)

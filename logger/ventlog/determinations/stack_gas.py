@@ -8,12 +8,12 @@ from pydantic import Field, PlainValidator
 
 from ventlog.assessment.figures import Figure, derive
 from ventlog.assessment.findings import warning
+from ventlog.assessment.steps import times_molar_mass
 from ventlog.determinations import dimensions
 from ventlog.determinations.composition import (
     Composition,
     compound_table,
     no_moisture,
-    times_molar_mass,
     typed_ppmv,
 )
 from ventlog.determinations.dimensions import Moisture
@@ -30,7 +30,7 @@ from ventlog.determinations.moisture_train import (
 )
 from ventlog.determinations.sums import in_one_unit, mean_of, total_of
 from ventlog.determinations.traverse_points import DuctFile
-from ventlog.equations import arithmetic, controls, method2
+from ventlog.equations import arithmetic, method2
 from ventlog.plan.model import Number, Text
 from ventlog.text import count, significant
 
@@ -150,7 +150,7 @@ class StackGas:
                 "Bws_used",
                 "Moisture used",
                 "percent",
-                controls.lowest,
+                arithmetic.lowest,
                 found,
                 most,
                 citation="Method 4",

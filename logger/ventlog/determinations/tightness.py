@@ -14,8 +14,7 @@ from ventlog.determinations.limits import rules_of
 from ventlog.determinations.measures import Measure
 from ventlog.determinations.outcome import Cell, Condition, Outcome, Rows
 from ventlog.determinations.sums import mean_of
-from ventlog.equations.arithmetic import meets
-from ventlog.equations.controls import distance, lowest
+from ventlog.equations.arithmetic import distance, lowest, meets
 
 Pressure = Annotated[Measure, PlainValidator(TANK_PRESSURE.parse)]
 GaugeFigure = Annotated[Measure, PlainValidator(TANK_PRESSURE.positive().parse)]

@@ -8,14 +8,15 @@ from pydantic import PlainValidator
 
 from ventlog.assessment.figures import Figure, derive
 from ventlog.assessment.findings import Finding, error, warning
-from ventlog.determinations.composition import Gas, GasFile, times_molar_mass
+from ventlog.assessment.steps import times_molar_mass
+from ventlog.determinations.composition import Gas, GasFile
 from ventlog.determinations.dimensions import HEATING_VALUE, MASS_RATE
 from ventlog.determinations.files import Flag
 from ventlog.determinations.job_data import JobData
 from ventlog.determinations.limits import rules_of
 from ventlog.determinations.measures import Measure
 from ventlog.determinations.outcome import Condition, Outcome
-from ventlog.equations import controls, emissions
+from ventlog.equations import arithmetic, controls, emissions
 from ventlog.text import significant
 
 _DEVICES = {
@@ -113,7 +114,7 @@ def work(file: File, job: JobData | None) -> Outcome:
     )
     indexes = {device: _index(device, gas.dry_flow, heat, hap) for device in _DEVICES}
     index = derive(
-        "TRE", "Lowest TRE index", "", controls.lowest, *indexes.values(), citation=rules.citations["index"]
+        "TRE", "Lowest TRE index", "", arithmetic.lowest, *indexes.values(), citation=rules.citations["index"]
     )
     index = replace(index, choice="The flow is dry, as in the equation for the emission rate.")
 

@@ -1,5 +1,6 @@
 """From a calc file's text to its worked determination."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import partial
@@ -11,9 +12,10 @@ from ventlog.determinations.files import CalcFile
 from ventlog.determinations.job_data import JobData
 from ventlog.determinations.kinds import TITLES, Kind, kind_named
 from ventlog.determinations.outcome import Outcome, Worked, with_unit
+from ventlog.equations.arithmetic import settled
 from ventlog.errors import InputError, suggest
 from ventlog.plan.toml_files import explain, keys_of, parse_tables, refusal
-from ventlog.text import significant
+from ventlog.text import rounded
 
 
 def read(text: str, label: str) -> tuple[Kind, CalcFile]:
@@ -55,9 +57,9 @@ def _rounding(outcome: Outcome) -> Iterator[Finding]:
     for condition in outcome.criteria:
         if (value := condition.figure.value) is None or not condition.digits:
             continue
-        short = float(f"{value:.{condition.digits}g}")
-        if condition.allows(short) != condition.passed:
-            shown = with_unit(significant(short, condition.digits), condition.figure.unit)
+        short = rounded(settled(value), condition.digits - 1 - math.floor(math.log10(condition.limit)))
+        if condition.allows(float(short)) != condition.passed:
+            shown = with_unit(f"{short:f}", condition.figure.unit)
             message = (
                 f"{condition.figure.label} is {condition.comparison}. It is judged unrounded; "
                 f"rounded to the limit's digits it would be {shown}, and the answer would turn."

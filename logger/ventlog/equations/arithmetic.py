@@ -39,6 +39,16 @@ def highest(*values: float) -> float:
     return max(values)
 
 
+@formula("MIN({values})")
+def lowest(*values: float) -> float:
+    return min(values)
+
+
+@formula("ABS({first} - {second})")
+def distance(first: float, second: float) -> float:
+    return abs(first - second)
+
+
 @formula("MAX({value}, 0)")
 def not_below_zero(value: float) -> float:
     return max(value, 0.0)

@@ -11,16 +11,6 @@ def tre_index(
     return (a + b * flow_dscm_min + c * heating_value_mj_scm) / hap_kg_h
 
 
-@formula("MIN({values})")
-def lowest(*values: float) -> float:
-    return min(values)
-
-
-@formula("ABS({first} - {second})")
-def distance(first: float, second: float) -> float:
-    return abs(first - second)
-
-
 @formula("{kg_h} * {hours} / 1000")
 def megagrams_a_year(kg_h: float, hours: float) -> float:
     """40 CFR 63.1282(a)(2)(ii)."""
@@ -42,9 +32,3 @@ def combined_reduction_percent(first_percent: float, second_percent: float) -> f
 def loading_rate_kg_h(mg_dscm: float, flow_dscm_min: float) -> float:
     """40 CFR 63.128(d)(2)."""
     return 6e-5 * mg_dscm * flow_dscm_min
-
-
-@formula("{dry} / (1 - {moisture_percent} / 100)")
-def wet_flow(dry: float, moisture_percent: float) -> float:
-    """Method 2; any unit of flow."""
-    return dry / (1 - moisture_percent / 100)

@@ -24,6 +24,12 @@ def dry_flow(wet: float, moisture_percent: float) -> float:
     return wet * (1 - moisture_percent / 100)
 
 
+@formula("{dry} / (1 - {moisture_percent} / 100)")
+def wet_flow(dry: float, moisture_percent: float) -> float:
+    """Method 2; any unit of flow."""
+    return dry / (1 - moisture_percent / 100)
+
+
 @formula("{flow} * (293.15 / {temperature_k}) * ({pressure_mmhg} / 760)")
 def standard_flow(flow: float, temperature_k: float, pressure_mmhg: float) -> float:
     """Methods 2A and 2D: a flow stated at some temperature and pressure, in the same unit at ours."""

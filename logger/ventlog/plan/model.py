@@ -174,8 +174,8 @@ class Channel(Table):
     @field_validator("reference")
     @classmethod
     def _plausible_reference(cls, reference: str) -> str:
-        if not 273 <= _reference_k(reference) <= 313.15:
-            raise ValueError(f"'{reference}' is no standard temperature; those lie between 0 and 40 C.")
+        if problem := units.reference_problem(reference, _reference_k(reference)):
+            raise ValueError(problem)
         return reference
 
     @field_validator("reference_pressure")

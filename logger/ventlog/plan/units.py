@@ -92,3 +92,9 @@ def measure(typed: str, known: Iterable[str], example: str) -> tuple[float, str]
 def kelvin(value: float, unit: str) -> float:
     offset, scale = TEMPERATURE[unit]
     return (value + offset) * scale
+
+
+def reference_problem(typed: str, reference_k: float) -> str:
+    """Why a meter cannot state its volumes at that temperature; empty if it can."""
+    is_standard = 273 <= reference_k <= 313.15
+    return "" if is_standard else f"'{typed}' is no standard temperature; those lie between 0 and 40 C."
