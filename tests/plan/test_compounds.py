@@ -41,7 +41,12 @@ C2H3Cl: vinyl chloride | C2H2Cl2: vinylidene chloride | C2H4Cl2: 1,1-dichloroeth
 C2H3Cl3: 1,1,1-trichloroethane; 1,1,2-trichloroethane | C2HCl3: trichloroethylene | C2Cl4: tetrachloroethylene
 C6H5Cl: chlorobenzene | CS2: carbon disulfide | COS: carbonyl sulfide | CO: carbon monoxide | H2: hydrogen
 H2S: hydrogen sulfide | NH3: ammonia | CO2: carbon dioxide | N2: nitrogen | O2: oxygen | Ar: argon
-He: helium | H2O: water
+He: helium | H2O: water | C3H4: propyne | C11H24: n-undecane | C12H26: n-dodecane | C12H10: biphenyl
+C16H34: n-hexadecane | C4H10O3: diethylene glycol | C6H14O4: triethylene glycol | C3H8O2: propylene glycol
+C3H8O3: glycerol | C7H8O: cresols; o-cresol; m-cresol; p-cresol | C5H8O2: ethyl acrylate
+C2H6O: dimethyl ether | CH2O2: formic acid | C3H4O2: acrylic acid | C6H7N: aniline | C6H5NO2: nitrobenzene
+C3H5Cl: allyl chloride | C3H5ClO: epichlorohydrin | C3H6Cl2: 1,2-dichloropropane
+C6H4Cl2: 1,4-dichlorobenzene | CH4S: methyl mercaptan | C2H6S: ethyl mercaptan
 """
 ATOMS = {
     name: {element: int(count or 1) for element, count in re.findall(r"([A-Z][a-z]?)(\d*)", formula)}
