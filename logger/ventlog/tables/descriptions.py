@@ -7,6 +7,7 @@ from typing import Any
 from ventlog.clock import date_and_time
 from ventlog.plan import Plan
 from ventlog.store import records as r
+from ventlog.store.determination_records import ObservationMark, TraversePoint, TraverseSheet
 from ventlog.tables.cells import one_line
 from ventlog.text import plain
 
@@ -36,6 +37,10 @@ _SENTENCES: dict[type[r.Record], str] = {
     r.Inspection: "Vapor collection system {passed} its inspection at {time_ms}[: {note}]",
     r.Note: "Note at {time_ms}: {text}",
     r.Determination: "Determination {name}",
+    ObservationMark: "Method 22 observation {observation}: {clock} clock {running} at {time_ms}",
+    TraverseSheet: "Traverse of run {run}, {site}: the {part}[, with {entries}]",
+    TraversePoint: "Traverse of run {run}, {site}: "
+    "point {point} read {velocity_head} and {temperature} at {time_ms}",
     r.Attachment: "Attachment {name}, {size_bytes} bytes[: {description}]",
     r.Import: "Entry of {table}[ from {file}]: {rows} added",
     r.InstrumentIdentity: "{instrument} identified itself at {time_ms}[: {details}]",
@@ -51,6 +56,10 @@ def describe(record: r.Record, plan: Plan) -> str:
         texts["ppmv"] = f"<{texts['ppmv']}"
     if isinstance(record, r.Inspection):
         texts["passed"] = "passed" if record.passed else "failed"
+    if isinstance(record, ObservationMark):
+        texts["running"] = "started" if record.running else "stopped"
+    if isinstance(record, TraverseSheet):
+        texts["part"] = record.part.replace("_", " ")
     if (sentence := _SENTENCES.get(type(record))) is None:
         stated = (
             f"{name.removesuffix('_ms').replace('_', ' ')} {text}"
