@@ -73,6 +73,14 @@ def test_a_failed_bias_voids_the_runs_since_the_last_pass(runs):
     assert checked(runs(3), 10, 10, None, 8).results().valid == [True, False, False]
 
 
+def test_after_a_failed_bias_a_redo_does_not_open_the_next_run(runs):
+    day = checked(runs(2), 9.1, 8.9, 9.1)  # 5.5 % of span, with a drift of only 1 %
+    day.check(67, "o2", "bias", mid=9.1)
+    assert day.results().errors("2") == {"bias-failed"}
+    day.check(64, "o2", "calibration")
+    assert day.results().valid == [False, True]
+
+
 def test_drift_may_equal_3_percent(runs):
     results = checked(runs(2), 10.3, 9.7, 9.7).results()
     assert (results.valid, "drift-failed" in results.warnings) == ([True, True], False)

@@ -132,6 +132,9 @@ def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None
         findings += _bias_errors(
             channel, after, "after", "" if recalibrations else f"Make the {channel} bias check"
         )
+    if failed := next((check for check in opening[:-1] if _voided_a_run(check)), None):
+        message = f"{failed.explanation} No run counts until a new calibration passes."
+        findings.append(error("bias-failed", message, citations["bias"], channel=channel))
     if drifted := next((check for check in opening if check.drifted), None):
         message = f"The {drifted.title} showed too much drift, and {channel} was not recalibrated after it."
         findings.append(error("drift-failed", message, citations["drift"], channel=channel))
@@ -144,6 +147,11 @@ def bracket(channel: str, checks: list[Check], run: Run, next_run_ms: int | None
     if before and after and not (before.lacking or after.lacking):
         findings += _unmatched_gases(channel, before, after)
     return Bracket(channel, calibration, before, after, tuple(findings))
+
+
+def _voided_a_run(check: Check) -> bool:
+    """Only a check that followed sampling has a drift."""
+    return any(point.drift and point.failed for point in check.points)
 
 
 def _bias_errors(channel: str, check: Check | None, when: str, remedy: str) -> list[Finding]:
