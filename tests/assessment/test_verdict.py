@@ -120,6 +120,21 @@ def test_an_operating_limit_is_the_mean_of_the_valid_runs_averages(new_day):
     assert "data-gap" not in results.warnings
 
 
+@pytest.mark.parametrize(("kind", "level"), [("minimum", (1400 + 1490) / 2), ("maximum", (1459 + 1520) / 2)])
+def test_under_subpart_ooo_a_limit_is_the_mean_of_the_runs_extremes(new_day, kind, level):
+    day = new_day(OOO, CHAMBER, {"channels.chamber.operating_limit": kind})
+    chambers = {"1": lambda minute: 1400 + minute, "2": lambda minute: 1520 if minute % 2 else 1490, "3": 900}
+    for index, (run, chamber) in enumerate(chambers.items()):
+        day.run(run, 70 * index, chamber=chamber)
+        for site in ("inlet", "outlet"):
+            day.sample(site, 70 * index, {"methanol": 10}, end=70 * index + 60, run=run)
+    day.add(r.RunVoid("3", reason="upset"))
+    assert day.results()["parameters"] == [
+        {"channel": "chamber", "mean": (1429.5 + 1505) / 2, "unit": "F", "operating_limit": None},
+        {"channel": f"chamber (run {kind})", "mean": level, "unit": "F", "operating_limit": kind},
+    ]
+
+
 def test_a_parameter_that_was_not_logged_is_disclosed(new_day):
     results = new_day(CHAMBER).whole_run().results()
     assert (results.valid, results["parameters"][0]["mean"]) == ([True], None)
@@ -132,6 +147,7 @@ def test_a_parameter_that_was_not_logged_is_disclosed(new_day):
         ({}, set()),
         ({"channels.chamber": None}, {"parameter-missing"}),
         (METHOD_18 | {"test.rule": "60.5413"}, {"method-not-listed"}),
+        ({"test.rule": "60.5413", "test.pollutant": "hap"}, {"pollutant-not-listed", "hap-not-speciated"}),
         (CONCENTRATION | {"test.device": "condenser"}, {"standard-not-offered"}),
         ({"test.pollutant": "hap"}, {"hap-not-speciated"}),
         ({"test.device": "boiler"}, {"fuel-not-sampled"}),

@@ -7,7 +7,8 @@ from ventlog.assessment.analyzers import FOREVER_MS, Analyzers
 from ventlog.assessment.facts import Facts
 from ventlog.assessment.findings import Finding, warning
 from ventlog.assessment.lab import counts_toward, is_hap, recovery, spike_for
-from ventlog.assessment.runs import RunResult, process_channels
+from ventlog.assessment.parameters import process_channels
+from ventlog.assessment.runs import RunResult
 from ventlog.clock import HOUR_MS, MINUTE_MS
 from ventlog.equations.arithmetic import mean, within
 from ventlog.plan import Plan, Test
@@ -24,6 +25,12 @@ def plan_findings(plan: Plan, test: Test) -> Iterator[Finding]:
     if test.method not in rule.methods:
         message = f"{test.rule} does not list Method {test.method}; using it needs the agency's approval."
         yield warning("method-not-listed", message, citations.test)
+    if test.pollutant not in rule.pollutants:
+        message = (
+            f"The limits of {test.rule} are not for {test.pollutant.upper()}; "
+            "judging it needs the agency's approval."
+        )
+        yield warning("pollutant-not-listed", message, citations.toc)
     if test.limit is None and not test.combustion and rule.limits[test.standard].other is None:
         message = f"{test.rule} offers this limit to combustion devices only, not to a {test.device}."
         yield warning("standard-not-offered", message, rule.limits[test.standard].combustion.citation)

@@ -12,6 +12,7 @@ from ventlog.assessment.facts import Facts, Run
 from ventlog.assessment.figures import Figure, MinuteAverage, missing
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.assessment.minutes import Minutes, Period, unsampled_periods
+from ventlog.assessment.parameters import process_channels, run_figures
 from ventlog.clock import SECOND_MS, time_of_day
 from ventlog.plan import Plan, Test
 from ventlog.plan.rules import thresholds
@@ -45,7 +46,7 @@ class RunResult:
     analyzers: tuple[str, ...]  # those whose checks count against the run
     brackets: dict[str, Bracket]
     grabs: tuple[AnalyzerGrab, ...]
-    parameters: dict[str, Figure]  # run averages of the process channels
+    parameters: dict[str, Figure]  # of the process channels, by the name of each one's `Statistic`
     findings: tuple[Finding, ...]
 
     @property
@@ -97,14 +98,6 @@ def needed_analyzers(facts: Facts, plan: Plan, test: Test, run: str) -> list[str
     return [channel for channel in channels if channel]
 
 
-def process_channels(plan: Plan) -> list[str]:
-    return [
-        name
-        for name, channel in plan.channels.items()
-        if channel.operating_limit or channel.site is None or channel.quantity not in ("thc", "o2", "flow")
-    ]
-
-
 def assess_run(
     job: Job, facts: Facts, analyzers: Analyzers, test: Test, run: Run, now_ms: int, read_bins: BinReader
 ) -> RunResult:
@@ -149,7 +142,7 @@ def assess_run(
         tuple(needed),
         brackets,
         grabs,
-        {name: context.average(name, name) for name in process_channels(plan)},
+        run_figures(context),
         tuple(dict.fromkeys(replace(finding, run=run.name) for finding in findings)),
     )
 

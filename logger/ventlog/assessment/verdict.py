@@ -8,7 +8,8 @@ from typing import Literal
 
 from ventlog.assessment.figures import Criterion, Figure, derive
 from ventlog.assessment.findings import Finding, warning
-from ventlog.assessment.runs import Results, RunResult, process_channels
+from ventlog.assessment.parameters import OperatingLimit, statistics
+from ventlog.assessment.runs import Results, RunResult
 from ventlog.equations.arithmetic import Relation, mean, meets, settled
 from ventlog.plan import Plan, Test
 from ventlog.text import count, rounded, significant
@@ -62,11 +63,11 @@ def limit_of(test: Test) -> Limit:
 
 @dataclass(frozen=True)
 class Parameter:
-    """A process channel's mean over the valid runs; with `operating_limit`, the limit that this proposes."""
+    """A process channel's figure over the valid runs; with `operating_limit`, the limit proposed."""
 
-    channel: str
+    channel: str  # the key of its figure in each run's `parameters`
     mean: Figure
-    operating_limit: Literal["minimum", "maximum"] | None
+    operating_limit: OperatingLimit | None
 
 
 @dataclass(frozen=True)
@@ -164,19 +165,24 @@ class TestResult:
     @cached_property
     def parameters(self) -> list[Parameter]:
         parameters = []
-        for name in process_channels(self.plan):
-            channel, label = self.plan.channels[name], f"{name}, mean of the valid runs"
-            averages = (run.parameters[name] for run in self.valid_runs if name in run.parameters)
+        for statistic in statistics(self.plan, self.test):
+            name, unit = statistic.name, self.plan.channels[statistic.channel].unit
             figure = derive(
-                name, label, channel.unit, mean, *averages, citation=self.test.rules.citations.parameters
+                name,
+                f"{name}, mean of the valid runs",
+                unit,
+                mean,
+                *(run.parameters[name] for run in self.valid_runs if name in run.parameters),
+                citation=self.test.rules.citations.parameters,
             )
-            parameters.append(Parameter(name, figure, channel.operating_limit))
+            parameters.append(Parameter(name, figure, statistic.proposes))
         return parameters
 
     @property
     def choices(self) -> list[str]:
-        """Each choice of ours that the verdict depends on."""
+        """Each choice of ours that the verdict or a proposed limit depends on."""
         figures = [c.figure for c in self.criteria] + [run.results.judged(self.test) for run in self.runs]
+        figures += [p.mean for p in self.parameters if p.operating_limit]
         return list(
             dict.fromkeys(step.choice for figure in figures for step in figure.steps() if step.choice)
         )

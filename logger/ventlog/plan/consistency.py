@@ -145,7 +145,7 @@ def _cylinder(plan: Plan, name: str) -> Iterator[str]:
 
 def _rule(test: Test) -> Iterator[str]:
     rule = test.rules
-    if test.pollutant not in rule.pollutants:
+    if rule.forbids_other_pollutants and test.pollutant not in rule.pollutants:
         yield (
             f"pollutant: {test.rule} does not allow {test.pollutant.upper()} ({rule.citations.toc}); "
             f'use "{rule.pollutants[0]}".'

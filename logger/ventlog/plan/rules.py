@@ -1,6 +1,7 @@
 """The rules' and methods' limits. The numbers themselves are in ventlog_config."""
 
 from functools import cache
+from typing import Literal
 
 from ventlog.plan.data import Table, shipped
 
@@ -48,6 +49,7 @@ class Rule(Table):
     title: str
     methods: list[str]
     pollutants: list[str]
+    forbids_other_pollutants: bool = False  # otherwise, one that it does not list is only a warning
     hap: list[str] | None = None  # None: the compound table's marks
     runs: int
     run_minutes: int
@@ -57,6 +59,8 @@ class Rule(Table):
     basis_from_plan: bool = False
     concentration_as: str | None = None
     oxygen_needs_supplemental_air: bool = False
+    # An operating limit is the mean of the runs' averages, or else of their lowest or highest values.
+    operating_limit_from: Literal["averages", "extremes"]
     fid: FidProcedure | None = None
     unverified: str = ""
     limits: dict[str, Limits]
