@@ -58,6 +58,14 @@ def test_a_flame_out_alarms_extends_the_run_and_brings_the_drift_check_into_it(r
     assert (ready.advice.text, ready.advice.urgent) == ("inlet_thc drift check is due now.", True)
 
 
+def test_while_one_analyzer_settles_another_at_a_different_site_is_started(oxidizer):
+    crew = Crew(oxidizer)
+    crew.begin("inlet_thc", "calibration")
+    assert crew.advice.text == "Calibrate outlet_thc."
+    crew.begin("outlet_thc", "calibration")
+    assert crew.advice.step == ""  # the O2 analyzer shares the outlet's sample line
+
+
 def test_paused_minutes_do_not_count(ready):
     for action, minutes in ((runs.start, 5), (runs.pause, 10), (runs.pause, 0), (runs.resume, 3)):
         ready.desk.do(action)

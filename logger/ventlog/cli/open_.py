@@ -34,7 +34,7 @@ def command(
         desk = Desk(job)
         desk.wants_recorder = record
         app = ConsoleApp(desk, theme=theme.value, plain=plain)
-        app.run()
+        app.run_to_the_end()
         if desk.recording.status().running:
             typer.echo(f"The recorder is still running. To end it: ventlog stop {job_path}", err=True)
     raise typer.Exit(app.return_code or 0)

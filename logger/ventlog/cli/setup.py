@@ -31,7 +31,7 @@ def command(
     text = read_plan_or_job(start) if start else None
     if not has_terminal():
         raise InputError("The forms need a terminal. Without one, use 'ventlog init' and 'ventlog new'.")
-    if SetupApp(job_path, text, author, theme.value, plain).run():
+    if SetupApp(job_path, text, author, theme.value, plain).run_to_the_end():
         open_.command(job_path, author=author, theme=theme, plain=plain)
     else:
         typer.echo("No job was made.", err=True)

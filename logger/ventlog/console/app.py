@@ -1,5 +1,6 @@
 """The Textual application, and which pages a job gets."""
 
+import asyncio
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -60,6 +61,10 @@ class FieldApp(App[T]):
         for known in THEMES.values():
             self.register_theme(known)
         self.theme = theme
+
+    def run_to_the_end(self) -> T | None:
+        """Unlike `run`, it waits for whatever is still being written when the operator quits."""
+        return asyncio.run(self.run_async())
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._plain]

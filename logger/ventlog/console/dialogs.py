@@ -20,6 +20,9 @@ from ventlog.text import printable
 
 T = TypeVar("T")
 
+_FRAME_ROWS = 8  # border, heading and buttons, as the stylesheet has them
+_PROBLEM_ROWS = 5
+
 
 class Dialog(ModalScreen[T | None]):
     """Escape gives None."""
@@ -42,6 +45,11 @@ class Dialog(ModalScreen[T | None]):
 
     def body(self) -> ComposeResult:
         yield from ()
+
+    def on_resize(self) -> None:
+        """The body scrolls, so that the buttons and any error always show."""
+        taken = _FRAME_ROWS + _PROBLEM_ROWS * self.query_one(".problem").display
+        self.query_one(".body").styles.max_height = max(3, self.size.height - taken)
 
     def action_leave(self) -> None:
         self.answer(None)
@@ -158,7 +166,7 @@ class Form(Dialog[bool]):
                 else Input(field.value, field.hint, suggester=suggester, compact=True, classes="field")
             )
             yield HorizontalGroup(label, self._inputs[-1], classes="row")
-        last = "Enter saves." if len(self.fields) == 1 else "Enter moves on, and saves after the last field."
+        last = "Enter saves." if len(self.fields) == 1 else "Enter moves on, and saves at the end."
         turn = " Left and right change a choice." if any(field.choices for field in self.fields) else ""
         yield Words(last + turn, classes="hint")
 
@@ -184,6 +192,7 @@ class Form(Dialog[bool]):
         except (VentlogError, OSError) as error:
             problem.say(f"Not saved. {error}")
             problem.display = True
+            self.on_resize()
             self._is_saving = False
         else:
             self.answer(True)

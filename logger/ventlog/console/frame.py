@@ -24,7 +24,7 @@ from ventlog.errors import VentlogError
 from ventlog.fieldwork.alarms import Alarm, alarms
 from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.scene import Advice, Scene
-from ventlog.text import printable
+from ventlog.text import listed, printable
 
 _TICK_S = 1.0
 _RING_AGAIN_S = 30.0
@@ -60,7 +60,7 @@ class Frame(Screen[None]):
         Binding("d", "demo", "Demo", tooltip="Let the demo drive itself, or cause some trouble"),
         Binding("m,f10", "menu", "Menu", tooltip="Plan, import, recorder, theme"),
         Binding("question_mark,f1", "help", "Help", key_display="?"),
-        Binding("q", "app.quit", "Quit", tooltip="Close the console; the recording goes on"),
+        Binding("q", "quit", "Quit", tooltip="Close the console; the recording goes on"),
         *(Binding(f"{number},f{number + 1}", f"page({number - 1})", show=False) for number in range(1, 9)),
     ]
 
@@ -127,13 +127,15 @@ class Frame(Screen[None]):
             try:
                 scene, advice, found = await asyncio.to_thread(self._look, page, tend)
             except (VentlogError, OSError) as error:
-                self._show_alarms([Alarm("console", "", f"what is shown is out of date. {error}")])
+                scene, advice = self.scene, self.advice
+                found = [Alarm("console", "", f"what is shown is out of date. {error}")]
+            if not self.app.is_running:  # it was closed meanwhile, and its widgets are going
                 return
             self.scene = page.scene = scene
             self._show_title(scene)
             self._show_alarms(found)
             self._show_advice(advice)
-            if page is self.page:
+            if page is self.page and page.has_read:
                 page.show()
         if self.companion and self.companion.is_driving:
             await self._keep_up(scene, advice)
@@ -156,6 +158,7 @@ class Frame(Screen[None]):
             scene = self.desk.look()
             advice = self.kit.guide.advice(scene)
         page.read(scene)
+        page.has_read = True
         if is_starting:
             return scene, Advice("Starting the recorder."), []
         return scene, advice, alarms(scene)
@@ -191,8 +194,8 @@ class Frame(Screen[None]):
         if advice.urgent and not (self.advice.urgent and self.advice.step == advice.step):
             self.app.bell()
         self.advice = advice
-        lead = "NOW" if advice.urgent else "Next" if advice.step else "Wait"
-        self.query_one("#advice", Words).say(Text.assemble((f"{lead}: ", "bold"), printable(advice.text)))
+        lead = "NOW: " if advice.urgent else "Next: " if advice.step else ""
+        self.query_one("#advice", Words).say(Text.assemble((lead, "bold"), printable(advice.text)))
         self.query_one("#next").set_class(advice.urgent, "urgent")
         self.query_one("#follow").display = bool(advice.step)
 
@@ -236,6 +239,13 @@ class Frame(Screen[None]):
     def action_silence(self) -> None:
         self._heard = set(self._rung)
         self.app.push_screen(Reader("Alarms", lines(alarm.text for alarm in self.alarms)))
+
+    def action_quit(self) -> None:
+        if on_gas := self.scene.analyzers.on_gas:
+            reason = f"On gas: {listed(on_gas)}. The gas keeps flowing, and no minutes count."
+            self.page.confirm("Close the console in mid-check?", [reason], self.app.exit)
+        else:
+            self.app.exit()
 
     def action_note(self) -> None:
         menu.write_note(self.page)

@@ -19,6 +19,7 @@ class Page(Panel):
     def __init__(self, desk: Desk, guide: Guide, scene: Scene) -> None:
         super().__init__(id=self.TITLE.lower())
         self.desk, self.guide, self.scene = desk, guide, scene
+        self.has_read = False
 
     def read(self, scene: Scene) -> None:
         """Runs off the screen's thread before `show`, for whatever else the page must fetch."""

@@ -31,7 +31,8 @@ class Panel(Vertical):
             except (VentlogError, OSError) as error:
                 self.complain(str(error))
             else:
-                then(result)
+                if self.app.is_running:
+                    then(result)
             self.look_again()
 
         self.screen.run_worker(run(), group="actions")

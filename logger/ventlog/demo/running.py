@@ -40,5 +40,5 @@ def run_demo(name: str, out: Path, *, headless: bool, theme: str = "dark", plain
             from ventlog.console.app import ConsoleApp, kit_for
 
             kit = replace(kit_for(stage.desk.look().plan), guide=scenario.guide)
-            ConsoleApp(stage.desk, kit, scenario, theme, plain).run()
+            ConsoleApp(stage.desk, kit, scenario, theme, plain).run_to_the_end()
     return stage.job.path

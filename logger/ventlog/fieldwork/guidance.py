@@ -26,16 +26,25 @@ def countdown(seconds: float) -> str:
 
 def advise(scene: Scene, procedure: Procedure) -> Advice:
     if advice := gas_advice(scene, procedure):
-        return advice
+        return advice if advice.step else _meanwhile(scene, procedure) or advice
     if (result := scene.assessment.test) is None:
         return Advice("This job only logs. Add a [test] to its plan for runs and a verdict")
     if scene.open_run:
         return _during(scene, result, scene.open_run)
-    return _due_check(scene, procedure) or _unfinished_run(scene) or _next_run(scene, result)
+    due = _due_check(scene, procedure, procedure.channels(scene))
+    return due or _unfinished_run(scene) or _next_run(scene, result)
 
 
-def _due_check(scene: Scene, procedure: Procedure) -> Advice | None:
-    due = [(name, kind) for name in procedure.channels(scene) if (kind := procedure.due(scene, name))]
+def _meanwhile(scene: Scene, procedure: Procedure) -> Advice | None:
+    """While one analyzer settles, another on a sample line of its own can be started."""
+    busy = {scene.plan.channels[name].site for name in scene.analyzers.on_gas}
+    free = [name for name in procedure.channels(scene) if scene.plan.channels[name].site not in busy]
+    advice = _due_check(scene, procedure, free) if scene.plan.test else None
+    return advice if advice and advice.step == "check" else None
+
+
+def _due_check(scene: Scene, procedure: Procedure, channels: list[str]) -> Advice | None:
+    due = [(name, kind) for name in channels if (kind := procedure.due(scene, name))]
     needed = runs.needed_next(scene)
     # Closing a run comes before all else, and measuring a response time after all else.
     for channel, kind in sorted(due, key=lambda d: (not unclosed_runs(scene, d[0]), d[1] == "response-time")):

@@ -237,7 +237,7 @@ class GasPage(Page):
         intro = (
             "Choose the cylinder, and its valve opens."
             if switched
-            else "Choose the cylinder, then turn it on."
+            else "Choose the cylinder, and turn it on as you do."
         )
         heading = f"{channel} {title(kind)}: {step.name} gas"
         self.choose(heading, [row(option) for option in step.options], chosen, intro)

@@ -85,8 +85,12 @@ class PlanEditor(Panel):
         self.on_data_table_row_highlighted()
 
     def _row(self, place: Place) -> list[Cell]:
-        values = (value for value in self.draft.values(place).values() if not isinstance(value, dict))
-        holds = ", ".join(str(value) for value in values if value != "")
+        values = self.draft.values(place).items()
+        holds = ", ".join(
+            value if isinstance(value, str) else f"{key} {str(value).lower()}"
+            for key, value in values
+            if value != "" and not isinstance(value, dict)
+        )
         kind = "output" if len(place) > 2 else place[0].removesuffix("s")
         return [kind, f"  {place[-1]}" if len(place) > 2 else "".join(place[1:]), holds]
 
