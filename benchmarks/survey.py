@@ -17,7 +17,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ventlog.clock import HOUR_MS, MINUTE_MS, SteppedClock
+from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.plans import new_job
+from ventlog.fieldwork.survey.guide import SurveyGuide
+from ventlog.store import Job
 from ventlog.store.records import GasResponse, Record
 from ventlog.store.survey_records import Component, LeakTag, Monitoring, RepairAttempt
 
@@ -66,16 +69,34 @@ def timed(name: str, task: Callable[[], object], repeats: int) -> None:
     print(f"{name:22}median {statistics.median(trials):9.2f} ms, slowest {max(trials):9.2f} ms, of {repeats}")
 
 
+def walk_on(job: Job, clock: SteppedClock, components: int, noise: random.Random) -> None:
+    desk, guide = Desk(job, clock=clock), SurveyGuide()
+
+    def shown(step: Callable[[], object]) -> None:
+        clock.advance(30)
+        step()
+        guide.advice(desk.look())
+
+    timed("first look", lambda: shown(lambda: guide.walk.sign_in("OP0", "fid0")), 1)
+    timed(
+        "find a tag",
+        lambda: shown(lambda: guide.walk.go_to(desk, f"t-{noise.randrange(components):06}")),
+        200,
+    )
+    timed("save a reading", lambda: shown(lambda: guide.walk.save_typed(desk, noise.uniform(0, 600), 2)), 200)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--components", type=int, default=100_000)
     parser.add_argument("--keep", type=Path, help="leave the job here")
     options, noise = parser.parse_args(), random.Random(1)
-    clock = SteppedClock(START_MS + (options.components // (CREW * EACH_DAY) + 1) * DAY_MS)
+    clock = SteppedClock(START_MS + 31 * DAY_MS)  # a new month, so that the whole route is waiting again
     with tempfile.TemporaryDirectory() as folder:
         path = options.keep or Path(folder, "job.db")
         with new_job(path, PLAN, clock=clock) as job:
             job.append(*records(options.components, noise), *check(clock.now_ms(), "fid0", "calibration", 1))
+            walk_on(job, clock, options.components, noise)
         for flags in (["--json"], []):
             command = [sys.executable, "-m", "ventlog", "results", str(path), *flags]
             timed(

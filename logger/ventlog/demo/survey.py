@@ -39,7 +39,8 @@ _PPM = {component.tag: ppm for component, ppm in _ROUTE}
 class SurveyDay(Scenario):
     story = (
         "You are carrying a simulated FID round twelve components. Calibrate it, read each one, and end the "
-        "day with a drift check. The FID will fade on the way, so some of them will need reading again."
+        "day with a drift check. The FID will fade on the way, so some of them will need reading again. "
+        "On the Route page, letters and digits go into the tag box until you press Esc."
     )
     guide: SurveyGuide
 

@@ -230,14 +230,14 @@ def _drift(rule: SurveyRule, points: tuple[Point, ...], calibrations: Sequence[S
     figure = missing(*names)
     if earlier := _as_calibrated(last.level, calibrations):
         over_first = rule.drift and rule.drift.over == "first-response"
-        base = _on_gas(earlier[0], last.gas) if over_first else last.gas
-        inputs = response, _on_gas(earlier[-1], last.gas), base
+        base = _on_gas(earlier[0].points[0], last.gas) if over_first else last.gas
+        inputs = response, _on_gas(earlier[-1].points[-1], last.gas), base
         figure = derive(*names, method21.drift_percent, *inputs, citation=rule.citations.drift)
     limit = rule.drift.percent if rule.drift else method_21().thresholds.calibration_percent
     return Scale(points, response, Criterion(figure, "<=", limit, by_size=True))
 
 
-def _on_gas(calibrated: Scale, gas: Figure) -> Figure:
+def _on_gas(calibrated: Point, gas: Figure) -> Figure:
     """The calibration's response, in proportion if the cylinder was swapped for another strength."""
     if calibrated.gas.value == gas.value:
         return calibrated.response

@@ -125,7 +125,7 @@ class RoutePage(RouteActions):
     def show(self) -> None:
         place, component = self.place, self.place.component
         route = word(place.route.name, "accent" if place.route is ROUTINE else "warning")
-        who = printable(f"  |  {place.operator or 'not signed in'} with {place.channel}")
+        who = printable(f"  |  {place.channel}  |  {place.operator or 'not signed in'}")
         self.query_one("#where", Words).say(Text.assemble(route, f": {place.left:,} left", who))
         self.query_one("#tag", Words).say(printable(component.tag) if component else "End of the route")
         self.query_one("#about", Words).say(lines(self._about()))
@@ -193,7 +193,8 @@ class RoutePage(RouteActions):
             ]
         if self._unchecked:
             parts.append(f"Drift check owed for {count(self._unchecked, 'reading')}.")
-        return [Text.assemble(*parts), *(word(fault) for fault in place.faults[:1])]
+        ahead = (f"Then {each.tag}  {each.location}" for each in place.ahead)
+        return [Text.assemble(*parts), word(" ".join(place.faults[:1])), *ahead]
 
     def follow(self, advice: Advice) -> None:
         steps = {

@@ -1,7 +1,7 @@
 """What the keys of the Route page do."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import islice
 from typing import get_args
@@ -13,7 +13,7 @@ from ventlog.console import entries
 from ventlog.console.dialogs import Field
 from ventlog.console.entries import typed_number
 from ventlog.console.survey.page import SurveyPage
-from ventlog.errors import VentlogError
+from ventlog.errors import InputError, VentlogError
 from ventlog.fieldwork import sequence
 from ventlog.fieldwork.survey.checks import survey_of
 from ventlog.fieldwork.survey.routes import ROUTES, Route
@@ -28,7 +28,10 @@ _OVER_RANGE = "A leak: it put the flame out or went over the range"
 
 
 class RouteActions(SurveyPage):
-    place: Place
+    @cached_property
+    def place(self) -> Place:
+        """Each look replaces it; this serves a key that comes before the first."""
+        return self.walk.place(self.scene)
 
     @cached_property
     def _in_order(self) -> asyncio.Lock:
@@ -144,6 +147,29 @@ class RouteActions(SurveyPage):
         ]
         self.ask(f"New component {tag}", fields, submit)
 
+    def _ask_here(
+        self,
+        heading: str,
+        fields: Sequence[Field],
+        save: Callable[[Mapping[str, str]], object],
+        intro: str = "",
+    ) -> None:
+        """A form that must not be saved against another component, should the route turn meanwhile."""
+        component = self.place.component
+
+        def submit(values: Mapping[str, str]) -> None:
+            with self.desk.turn:
+                if self.walk.place(self.desk.look()).component != component:
+                    raise InputError("The route has moved on. Press Esc, and scan or type the tag.")
+                save(values)
+
+        if not self.place.operator:
+            self.sign_in()
+        elif component is None:
+            self.complain("The route is finished. Scan or type a tag first.")
+        else:
+            self.ask(heading, fields, submit, intro)
+
     def sign_in(self) -> None:
         place, channels = self.place, list(self.result.instruments)
         fields = [Field("operator", "Operator", place.operator, hint="your name or initials")]
@@ -174,9 +200,6 @@ class RouteActions(SurveyPage):
             self.walk.save_typed(self.desk, typed_number(values["reading"]), background)
 
         place = self.place
-        if not place.operator:
-            self.sign_in()
-            return
         fields = [
             Field("reading", "Highest reading, ppm"),
             Field(
@@ -184,10 +207,10 @@ class RouteActions(SurveyPage):
             ),
         ]
         intro = " ".join([*place.faults, "If the flame went out, do not type 0: press Esc, then Ctrl+O."])
-        self.ask(f"Reading of {self._tag}", fields, submit, intro)
+        self._ask_here(f"Reading of {self._tag}", fields, submit, intro)
 
     def _inspect(self) -> None:
-        self.ask(
+        self._ask_here(
             f"Visual inspection of {self._tag}",
             [Field("defect", "Defect", hint="leave it empty if there is none")],
             lambda values: self.walk.save_inspection(self.desk, defect_in(values["defect"])),
@@ -195,7 +218,7 @@ class RouteActions(SurveyPage):
         )
 
     def _outcome(self, outcome: Outcome) -> None:
-        self.ask(
+        self._ask_here(
             f"{self._tag}: {outcome.replace('-', ' ')}",
             [Field("note", "Note", hint="optional")],
             lambda values: self.walk.save_outcome(self.desk, outcome, values["note"]),

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ventlog.assessment.survey.readings import Visit
 from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.fieldwork.scene import Scene
 from ventlog.fieldwork.survey.checks import survey_of
 from ventlog.plan.survey_rules import method_21
-from ventlog.store.records import OK, Reading
+from ventlog.store.records import OK, GasOff, Reading
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Dwell:
     peak: float | None  # of the usable readings; None for an instrument with no data link
     trouble: str = ""  # a status, such as flame-out, that makes the peak no measurement
     rising: bool = False
-    left_over_from: str = ""  # the tag before, if the peak looks like the last of its gas
+    left_over_from: str = ""  # what came before, if the peak looks like the last of its gas
 
     @property
     def ready(self) -> bool:
@@ -65,12 +64,25 @@ def dwell_of(scene: Scene, channel: str, start_ms: int, readings: Sequence[Readi
     is_high = peak >= limits.high_reading_ppm
     rising = is_high and peak > before * (1 + limits.rising_percent / 100)
     fell = is_high and points[0][1] == peak and points[-1][1] < peak / 2
-    last = _last_visit(scene, channel)
-    left_over = (
-        fell and last and start_ms - last.time_ms < MINUTE_MS and (last.record.reading or peak) >= peak
+    return Dwell(
+        seconds, wanted, peak, "", rising, _just_left(scene, channel, start_ms, peak) if fell else ""
     )
-    return Dwell(seconds, wanted, peak, "", rising, last.tag if last and left_over else "")
 
 
-def _last_visit(scene: Scene, channel: str) -> Visit | None:
-    return next(reversed(survey_of(scene).by_channel.get(channel, ())), None)
+def _just_left(scene: Scene, channel: str, start_ms: int, peak: float) -> str:
+    """What the probe was on within the last minute, if that could account for the peak."""
+    last = next(reversed(survey_of(scene).by_channel.get(channel, ())), None)
+    if last and start_ms - last.time_ms < MINUTE_MS and (last.record.reading or peak) >= peak:
+        return last.tag
+    return "the span gas" if _was_on_gas(scene, channel, start_ms) else ""
+
+
+def _was_on_gas(scene: Scene, channel: str, time_ms: int) -> bool:
+    offs_ms = (mark.time_ms for mark in scene.facts.of(GasOff) if mark.channel == channel)
+    return time_ms - max(offs_ms, default=0) < MINUTE_MS
+
+
+def still_holds_gas(scene: Scene, channel: str) -> bool:
+    """The purge of two response times leaves a percent of the span gas, which can be a hundred ppm."""
+    is_high = (scene.latest[channel].value or 0) >= method_21().thresholds.high_reading_ppm
+    return is_high and _was_on_gas(scene, channel, scene.now_ms)

@@ -7,7 +7,7 @@ from ventlog.fieldwork.procedure import Procedure
 from ventlog.fieldwork.scene import Advice, Scene
 from ventlog.fieldwork.sequence import gas_advice, lacking_gas, title
 from ventlog.fieldwork.survey.checks import PortableChecks, survey_of, unchecked_readings
-from ventlog.fieldwork.survey.dwell import Dwell
+from ventlog.fieldwork.survey.dwell import Dwell, still_holds_gas
 from ventlog.fieldwork.survey.routes import REQUIRED
 from ventlog.fieldwork.survey.walk import Place, Walk
 from ventlog.store.records import OK
@@ -82,6 +82,8 @@ def _moving(scene: Scene, place: Place) -> Advice:
         waits = {"purging": f"{channel} is clearing: {countdown(scene.purge_left_s(channel))}"}
         waits["flame-out"] = f"The {channel} flame is out. Relight it in clean air"
         return Advice(waits.get(status, f"{channel} is not reading: {status}"))
+    if place.is_linked and still_holds_gas(scene, channel):
+        return Advice(f"Let {channel} clear the last of the span gas")
     if place.is_linked and place.needs_background:
         return Advice(f"Take the background, 1 to 2 m from {tag}", "background", tag)
     return Advice(f"Put the probe on {tag}, and start", "probe", tag)

@@ -28,6 +28,7 @@ from ventlog.store.survey_records import (
 )
 
 _MOST_PPM = 1e6
+_AHEAD = 3
 
 
 class InDoubt(InputError):
@@ -49,6 +50,7 @@ class Place:
     route: Route
     left: int
     component: Component | None  # None at the route's end
+    ahead: list[Component]
     definition: Definition | None
     dwell: Dwell | None  # None until the probe is on the component
     background: float | None
@@ -63,7 +65,7 @@ class Place:
 class Walk:
     def __init__(self) -> None:
         self._lock = threading.RLock()
-        self._operator = self._channel = self._untagged = ""
+        self._operator = self._channel = self._found = ""
         self._route = ROUTINE
         self._keys: list[str] = []
         self._index = 0
@@ -88,6 +90,7 @@ class Walk:
             ppm, taken_ms = self._background or (None, 0)
             is_fresh = scene.now_ms - taken_ms <= method_21().thresholds.background_minutes * MINUTE_MS
             faults = unfitness(result, result.instruments[self._channel], scene.now_ms + 1)
+            ahead = self._keys[self._index + (not self._aside) : self._index + (not self._aside) + _AHEAD]
             return Place(
                 operator=self._operator,
                 channel=self._channel,
@@ -98,11 +101,12 @@ class Walk:
                 route=self._route,
                 left=len(self._keys),
                 component=component,
+                ahead=[result.components[key] for key in ahead if key in result.components],
                 definition=result.judge.definition(component) if component else None,
                 dwell=dwell,
                 background=ppm if is_fresh else None,
                 saved=self._saved,
-                untagged=self._untagged,
+                untagged=self._found if self._found and _lacks_leak_tag(scene, self._found) else "",
             )
 
     @property
@@ -177,7 +181,7 @@ class Walk:
                 _check_reading(scene, self._channel)
             if place.faults and not sure:
                 raise InDoubt(place.faults)
-            self._started, self._untagged = (desk.job, scene.now_ms), ""
+            self._started, self._found = (desk.job, scene.now_ms), ""
 
     def set_background(self, desk: Desk, typed: float | None = None) -> None:
         with self._acting(desk) as (scene, _):
@@ -216,7 +220,7 @@ class Walk:
         with self._acting(desk) as (scene, place):
             tag = _component(place).tag
             self._append(desk, VisualInspection(scene.now_ms, tag, self._operator, defect))
-            self._untagged = _untagged(scene, tag) if defect else ""
+            self._found = tag if defect else ""
             if place.route.is_visual:
                 self._move_on(desk)
 
@@ -224,7 +228,6 @@ class Walk:
         with self._acting(desk) as (scene, place):
             if place.untagged:
                 self._append(desk, LeakTag(scene.now_ms, place.untagged, "hung", self._operator))
-                self._untagged = ""
 
     def _visit(self, scene: Scene, place: Place, outcome: Outcome, reading: float | None) -> Monitoring:
         return Monitoring(
@@ -246,7 +249,7 @@ class Walk:
         scene, key = self._append(desk, record), tag_key(record.tag)
         result = survey_of(scene)
         self._saved = result.judge.visit(record, key, result.components.get(key))
-        self._untagged = _untagged(scene, record.tag) if self._saved.leak else ""
+        self._found = record.tag if self._saved.leak else ""
         self._move_on(desk)
 
     def _move_on(self, desk: Desk) -> None:
@@ -290,7 +293,7 @@ def _plausible(ppm: float) -> float:
     return ppm
 
 
-def _untagged(scene: Scene, tag: str) -> str:
+def _lacks_leak_tag(scene: Scene, tag: str) -> bool:
     marks = [mark for mark in scene.facts.of(LeakTag) if tag_key(mark.tag) == tag_key(tag)]
     hangs = marks and max(marks, key=lambda mark: (mark.time_ms, mark.id)).action == "hung"
-    return tag if survey_of(scene).rule.citations.leak_tag and not hangs else ""
+    return bool(survey_of(scene).rule.citations.leak_tag) and not hangs
