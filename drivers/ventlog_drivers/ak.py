@@ -7,12 +7,13 @@ from pydantic import Field, field_validator
 
 from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value, one_valve
 from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
+from ventlog_drivers.lines import NUMBER
 from ventlog_drivers.link import Link
 from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
 
 # STX, a byte to ignore, the code, the status digit, any data, ETX. An echoed request has no digit.
 _FRAME = re.compile(rb"\x02.([A-Z]{4}|\?{4}) (\d(?: [ -~]*)?)\x03", re.DOTALL)
-_FIELD = re.compile(rb"#|#?[+-]?(?:\d+\.?\d*|\.\d+)(?:[Ee][+-]?\d{1,2})?")
+_FIELD = re.compile(rb"#|#?%s" % NUMBER)
 _ERRORS = {
     b"BS": "busy",
     b"SE": "syntax error",
@@ -85,7 +86,7 @@ unit = "ppmv"
         self._faults = OptionalQuery(self._dialogue, faults)
         self._state = OptionalQuery(self._dialogue, _request(b"ASTZ", settings.channel))
         self._field_count = self._last_field_count = 0
-        self._lingering = Lingering()
+        self._lingering_fault, self._lingering_state = Lingering(), Lingering()
         self._took_control = False
         self._has_sampled = False
 
@@ -117,6 +118,7 @@ unit = "ppmv"
     def handshake(self) -> Mapping[str, str]:
         if self._faults.ask(insist=True) is None and not self._dialogue.has_spoken:
             return {}
+        state = self._state.ask(insist=True)
         details = {}
         for key, channel in (("model", 1), ("serial_number", 2)):
             body = self._dialogue.ask_optional(_request(b"AKEN", channel))
@@ -124,15 +126,15 @@ unit = "ppmv"
                 break
             if text := body[1:].decode().strip():
                 details[key] = text
-        if full_scale := self._full_scale():
+        if full_scale := state and self._full_scale(state):
             details["range.concentration"] = full_scale
         return details
 
-    def _full_scale(self) -> str | None:
+    def _full_scale(self, state: bytes) -> str | None:
         """Of the range in use, or of the widest if the analyzer chooses for itself."""
         in_use = self._dialogue.ask_optional(_request(b"AEMB", self.settings.channel))
         scales = in_use and self._dialogue.ask_optional(_request(b"AMBE", self.settings.channel))
-        if not in_use or not scales or not (state := self._state.ask(insist=True)):
+        if not in_use or not scales:
             return None
         by_range = {name: scale.decode() for name, scale in _RANGE.findall(scales) if float(scale)}
         if b"SARE" in state.split():
@@ -144,10 +146,14 @@ unit = "ppmv"
         number = float(field.lstrip(b"#")) if field != b"#" else None
         looks_alive = number is not None and number >= _SIGN_OF_LIFE_PPM
         # The status is asked after the reading, so that it cannot be older than the reading.
-        status = self._fault_status(digit, looks_alive)
-        if status == OK:
-            status = self._state_status(looks_alive)
-        status = first_trouble(self._lingering(status), "invalid" if field.startswith(b"#") else OK)
+        fault = self._fault_status(digit, number)
+        lingering = self._lingering_fault(fault)
+        status = first_trouble(
+            # The reading's own digit says that a fault has ended, but a false zero is too costly to risk.
+            fault if looks_alive else lingering,
+            self._lingering_state(self._state_status(looks_alive)),
+            "invalid" if field.startswith(b"#") else OK,
+        )
         return {"concentration": Value(number, status)}
 
     def _read_concentration(self) -> tuple[bytes, bytes]:
@@ -162,11 +168,11 @@ unit = "ppmv"
         self._field_count = count
         return digit, fields[0]
 
-    def _fault_status(self, digit: bytes, looks_alive: bool) -> str:
-        looks_healthy = digit == b"0" and looks_alive
-        answer = self._faults.ask(insist=not looks_healthy)
-        if answer is None:
-            return OK if looks_healthy and not self._faults.is_supported else UNVERIFIED
+    def _fault_status(self, digit: bytes, number: float | None) -> str:
+        # A digit of 0 means no faults. Only a dead zero needs more proof than that.
+        looks_healthy = digit == b"0" and number != 0
+        if (answer := self._faults.ask(insist=digit != b"0")) is None:
+            return OK if looks_healthy else UNVERIFIED
         later_digit, *fields = answer.split()
         if not all(field.isdigit() for field in fields):
             return UNVERIFIED

@@ -8,6 +8,7 @@ we ask a fence: a harmless question whose answer looks different.
 import itertools
 import time
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from ventlog_drivers.base import BadReply, NoReply, PollError, Refused
@@ -19,7 +20,9 @@ _MOST_FENCE_TRIALS = 3
 _LONGEST_SETTLING_TIMEOUTS = 6
 _LONGEST_LIST_S = 6.0
 _SHOWN_BYTES = 120
-_POLLS_BETWEEN_RETRIES = 60
+_MOST_POLLS_BETWEEN_RETRIES = 60
+# A brief wait is this long, plus so many times the longest that the unit has yet taken.
+_BRIEF_S, _BRIEF_REPLY_TIMES = 0.05, 1.5
 
 
 class Request(NamedTuple):
@@ -31,6 +34,7 @@ class Reply(NamedTuple):
     kind: Hashable | None  # None for a refusal that does not say what it refuses
     body: bytes
     refusal: str = ""
+    error: type[Refused] = Refused
 
 
 # Removes the unit's complete replies from the front of a buffer. Its second argument is the request just
@@ -71,28 +75,37 @@ class Dialogue:
         self._fence_works = False
         self._fence_trials = 0
         self.has_spoken = False
+        self.answered: set[Hashable] = set()  # the kinds that it has ever given, refusals aside
+        self._slowest_s = 0.0
+        # Some units answer any question that they do not know with a reading.
+        self._stray_kind: Hashable | None = None
+        self._stand_in_kind: Hashable | None = None
         self._request = b""
         self._buffer = bytearray()
         self._heard = b""
         self._refusal = ""
 
-    def ask(self, request: Request) -> bytes:
+    def ask(self, request: Request, *, wait_s: float | None = None) -> bytes:
         """The body of the reply to this very request."""
         if self._owes(request.kind):
             self._catch_up(request)
-        self._send(request)
-        deadline_s = time.monotonic() + self._timeout_s
-        while replies := self._listen(deadline_s):
-            if not self._owed:
-                return self._newest(request, replies)
-        raise self._failure()
+        return self._exchange(request, wait_s or self._timeout_s)
 
-    def ask_optional(self, request: Request) -> bytes | None:
+    def ask_optional(self, request: Request, *, wait_s: float | None = None) -> bytes | None:
         """For a question that a unit may refuse or ignore."""
         try:
-            return self.ask(request)
+            return self.ask(request, wait_s=wait_s)
         except PollError:
             return None
+
+    @property
+    def answers_anything(self) -> bool:
+        return self._stand_in_kind is not None
+
+    @property
+    def brief_s(self) -> float:
+        """The wait for a question that has been ignored before, so that trying again costs no reading."""
+        return min(_BRIEF_S + _BRIEF_REPLY_TIMES * self._slowest_s, self._timeout_s)
 
     def ask_list(self, request: Request, quiet_s: float) -> list[bytes]:
         """For an optional question whose reply has many parts and no end marker."""
@@ -105,15 +118,36 @@ class Dialogue:
             if not parts and not self._owed:
                 break
             deadline_s = min(time.monotonic() + quiet_s, give_up_s)
+        if not parts and self._owed:
+            self._note_unanswered(request)
         return parts
+
+    def _exchange(self, request: Request, wait_s: float) -> bytes:
+        self._send(request)
+        sent_s = time.monotonic()
+        while replies := self._listen(sent_s + wait_s):
+            if not self._owed:
+                self._slowest_s = max(self._slowest_s, time.monotonic() - sent_s)
+                return self._newest(request, replies)
+        self._note_unanswered(request)
+        raise self._failure()
 
     def _newest(self, request: Request, replies: list[Reply]) -> bytes:
         reply = [reply for reply in replies if reply.kind in (request.kind, None)][-1]
         if self._fence and request.kind == self._fence.kind:
             self._fence_works = True
         if reply.refusal:
-            raise Refused(reply.refusal)
+            raise reply.error(reply.refusal)
         return reply.body
+
+    def _note_unanswered(self, request: Request) -> None:
+        """From a unit that has met a question with a reading, the reply still owed will be a reading."""
+        if self._fence is None or request.kind in (*self.answered, self._stand_in_kind):
+            return
+        if self._stray_kind is not None:
+            self._stand_in_kind = self._stray_kind
+        elif self.answers_anything and self._owed:
+            self._owed[-1] = (self._stand_in_kind, self._owed[-1][1])
 
     def _catch_up(self, request: Request) -> None:
         if self._fence and self._fence_works and request.kind != self._fence.kind:
@@ -123,15 +157,16 @@ class Dialogue:
         self._wait_out(request)
         if was_asleep:
             self._on_wake()
-        elif self._fence and not self._fence_works and self._fence_trials < _MOST_FENCE_TRIALS:
+        elif self._fence and self._may_try_fence():
             self._fence_trials += 1  # its first answer may only have been lost
-            self._try_fence(self._fence)
+            with suppress(PollError):
+                self._exchange(self._fence, self.brief_s)
+        if self._owes(request.kind):
+            self._wait_out(request)
 
-    def _try_fence(self, fence: Request) -> None:
-        self._send(fence)
-        deadline_s = time.monotonic() + self._timeout_s
-        while not self._fence_works and (replies := self._listen(deadline_s)):
-            self._fence_works = replies[-1].kind in (fence.kind, None)
+    def _may_try_fence(self) -> bool:
+        is_untried = self._fence_trials < _MOST_FENCE_TRIALS and not self.answers_anything
+        return is_untried and not self._fence_works
 
     def _ask_fence(self, fence: Request, kind: Hashable) -> None:
         deadline_s = time.monotonic() + self._timeout_s
@@ -145,7 +180,7 @@ class Dialogue:
     def _wait_out(self, request: Request) -> None:
         """With no fence: ask again, and drop all replies until the line has been quiet for long enough."""
         oldest_s = self._owed[0][1]
-        self._send(request)
+        self._send(request, counting_unasked=True)
         if not self._listen(time.monotonic() + self._timeout_s):
             raise self._failure()
         # If that was the late reply, the next one may take as long again.
@@ -159,15 +194,16 @@ class Dialogue:
     def _owes(self, kind: Hashable) -> bool:
         return any(owed == kind for owed, _ in self._owed)
 
-    def _send(self, request: Request) -> None:
-        unasked = self._link.send(request.data, after_quiet_s=self._gap_s)
-        if self._overhear:
-            for reply in self._split(self._buffer + unasked, self._request):
-                self._overhear(reply)
+    def _send(self, request: Request, *, counting_unasked: bool = False) -> None:
+        self._buffer += self._link.send(request.data, after_quiet_s=self._gap_s)
+        if self._buffer and (self._request or self._overhear):
+            for reply, _ in itertools.groupby(self._split(self._buffer, self._request)):
+                (self._settle if counting_unasked else self._note)(reply)
         if len(self._owed) >= _MOST_OWED:
             del self._owed[_MOST_OWED // 2]
         self._owed.append((request.kind, time.monotonic()))
         self._request, self._heard, self._refusal = request.data, b"", ""
+        self._stray_kind = None
         self._buffer.clear()
 
     def _listen(self, deadline_s: float) -> list[Reply]:
@@ -185,16 +221,23 @@ class Dialogue:
                 return replies
         return []
 
-    def _settle(self, reply: Reply) -> None:
-        """A reply counts against the oldest request that it could answer."""
+    def _note(self, reply: Reply) -> None:
         self.has_spoken = True
+        if self._fence and not reply.refusal:  # with no fence, each request can be a kind of its own
+            self.answered.add(reply.kind)
+            self._fence_works |= reply.kind == self._fence.kind
         if self._overhear:
             self._overhear(reply)
+
+    def _settle(self, reply: Reply) -> None:
+        """A reply counts against the oldest request that it could answer."""
+        self._note(reply)
         self._refusal = reply.refusal or self._refusal
         for index, (kind, _) in enumerate(self._owed):
             if reply.kind in (kind, None):
                 del self._owed[: index + 1]
                 return
+        self._stray_kind = reply.kind
 
     def _failure(self) -> PollError:
         if self._refusal:
@@ -205,20 +248,35 @@ class Dialogue:
         return NoReply(f"no reply within {self._timeout_s:g} s")
 
 
+class BackOff:
+    """Which polls try again what has never worked: the next, and then ever fewer."""
+
+    def __init__(self) -> None:
+        self._skipped = self._to_skip = 0
+
+    def is_due(self, *, seldom: bool = False) -> bool:
+        if self._skipped < (_MOST_POLLS_BETWEEN_RETRIES if seldom else self._to_skip):
+            self._skipped += 1
+            return False
+        self._skipped, self._to_skip = 0, min(4 * self._to_skip or 1, _MOST_POLLS_BETWEEN_RETRIES)
+        return True
+
+
 class OptionalQuery:
     """A status question that goes with every reading, except to a unit that has never answered it."""
 
     def __init__(self, dialogue: Dialogue, request: Request) -> None:
         self._dialogue = dialogue
         self._request = request
-        self._polls_to_skip = 0
-        self.is_supported = False
+        self._back_off = BackOff()
+
+    @property
+    def is_supported(self) -> bool:
+        return self._request.kind in self._dialogue.answered
 
     def ask(self, *, insist: bool = False) -> bytes | None:
-        if self._polls_to_skip and not insist:
-            self._polls_to_skip -= 1
-            return None
-        body = self._dialogue.ask_optional(self._request)
-        self.is_supported |= body is not None
-        self._polls_to_skip = 0 if self.is_supported else _POLLS_BETWEEN_RETRIES
-        return body
+        if insist or self.is_supported:
+            return self._dialogue.ask_optional(self._request)
+        if self._back_off.is_due(seldom=self._dialogue.answers_anything):
+            return self._dialogue.ask_optional(self._request, wait_s=self._dialogue.brief_s)
+        return None

@@ -31,6 +31,7 @@ class Line(NamedTuple):
     text: bytes
     # False if it may be the tail of a line, or the stump of one joined to the next.
     is_whole: bool
+    since_pause: bytes = b""  # if it paused part-way, what came after that
 
 
 class LineReader:
@@ -44,6 +45,7 @@ class LineReader:
         self._opened_s = time.monotonic()
         self._heard_s = -math.inf
         self._is_whole = True
+        self._paused_at = 0
 
     def next(self, timeout_s: float, *, leave: bool = False) -> Line:
         """With `leave`, the line stays on the link for the next call."""
@@ -54,13 +56,15 @@ class LineReader:
             self._note_arrival()
             held = self._partial + data
             if end := self._terminator.search(held):
-                line = Line(held[: end.start()].strip(_STRAY)[-_LONGEST_LINE_BYTES:], self._is_whole)
+                text = held[: end.start()]
+                since_pause = text[self._paused_at :].strip(_STRAY) if self._paused_at else b""
+                line = Line(text.strip(_STRAY)[-_LONGEST_LINE_BYTES:], self._is_whole, since_pause)
                 self._link.unread(held if leave and line.text else held[end.end() :])
-                self._partial, self._is_whole = b"", True
+                self._partial, self._is_whole, self._paused_at = b"", True, 0
                 if line.text:
                     return line
             elif len(held) > 2 * _LONGEST_LINE_BYTES:
-                self._partial, self._is_whole = held[-_LONGEST_LINE_BYTES:], False
+                self._partial, self._is_whole, self._paused_at = held[-_LONGEST_LINE_BYTES:], False, 0
                 raise BadReply(f"bytes with no end of line; check the baud rate: {shown(held)}")
             else:
                 self._partial = held
@@ -71,5 +75,5 @@ class LineReader:
         if self._heard_s < self._opened_s:
             self._is_whole = now_s - self._opened_s > _QUIET_AFTER_OPENING_S
         elif self._partial.strip(_STRAY) and now_s - self._heard_s > self._longest_pause_s:
-            self._is_whole = False
+            self._is_whole, self._paused_at = False, len(self._partial)
         self._heard_s = now_s

@@ -6,6 +6,7 @@ import os
 import select
 import socket
 import sys
+import threading
 import time
 from abc import ABC, abstractmethod
 
@@ -81,6 +82,12 @@ class Link(ABC):
         if data and self._received.endswith(data):
             del self._received[-len(data) :]
 
+    def keep_alive(self, heartbeat: bytes, after_s: float) -> None:  # noqa: B027
+        """From now on, sends `heartbeat` whenever nothing has been sent for so long.
+
+        Only a real port does this, and these bytes are not put on record.
+        """
+
     def take_traffic(self) -> tuple[bytes, bytes]:
         """All that was sent and all that was received since the last call."""
         traffic = bytes(self._sent), bytes(self._received)
@@ -106,7 +113,43 @@ class Link(ABC):
     def _close(self) -> None: ...
 
 
-class SocketLink(Link):
+class _PortLink(Link):
+    """A real port. A heartbeat has a thread of its own, since it must go on between polls."""
+
+    def __init__(self, port: str) -> None:
+        super().__init__(port)
+        self._writing = threading.Lock()
+        self._written_s = time.monotonic()
+        self._heart: threading.Thread | None = None
+        self._closed = threading.Event()
+
+    def keep_alive(self, heartbeat: bytes, after_s: float) -> None:
+        if self._heart is None:
+            self._heart = threading.Thread(target=self._beat, args=(heartbeat, after_s), daemon=True)
+            self._heart.start()
+
+    def _beat(self, heartbeat: bytes, after_s: float) -> None:
+        with contextlib.suppress(*_PORT_ERRORS):  # the next poll will find that the port has gone
+            while not self._closed.wait(self._written_s + after_s - time.monotonic()):
+                if time.monotonic() >= self._written_s + after_s:
+                    self._write(heartbeat)
+
+    def close(self) -> None:
+        self._closed.set()
+        if self._heart:
+            self._heart.join()
+        super().close()
+
+    def _write(self, data: bytes) -> None:
+        with self._writing:
+            self._written_s = time.monotonic()
+            self._put(data)
+
+    @abstractmethod
+    def _put(self, data: bytes) -> None: ...
+
+
+class SocketLink(_PortLink):
     """A plain socket, since pyserial's reads a byte at a time and sleeps on closing."""
 
     def __init__(self, port: str, address: tuple[str, int]) -> None:
@@ -125,14 +168,14 @@ class SocketLink(Link):
             return data
         raise ConnectionError("the other end closed the connection")
 
-    def _write(self, data: bytes) -> None:
+    def _put(self, data: bytes) -> None:
         self._socket.sendall(data)
 
     def _close(self) -> None:
         self._socket.close()
 
 
-class SerialLink(Link):
+class SerialLink(_PortLink):
     """Waits in short slices, because changing a port's timeout sets up the whole port again."""
 
     def __init__(self, settings: Settings, device: str) -> None:
@@ -157,7 +200,7 @@ class SerialLink(Link):
                 return first + self._serial.read(self._serial.in_waiting)
         return self._serial.read(waiting)
 
-    def _write(self, data: bytes) -> None:
+    def _put(self, data: bytes) -> None:
         self._serial.write(data)
 
     def _close(self) -> None:
@@ -175,7 +218,7 @@ class _PosixSerialLink(SerialLink):
             return data
         raise ConnectionError("the device has gone, or another program is reading it")
 
-    def _write(self, data: bytes) -> None:
+    def _put(self, data: bytes) -> None:
         if os.write(self._serial.fileno(), data) < len(data):
             raise ConnectionError("the port takes no more bytes")
 

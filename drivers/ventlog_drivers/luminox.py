@@ -16,7 +16,8 @@ _RECORD = re.compile(
 )
 _ERROR = re.compile(rb"E \d\d")
 _ALL_VALUES = b"A\r\n"
-_STREAM_SILENT_S = 1.5
+_STREAM_SILENT_S = 1.3
+_GLANCE_S = 0.02  # enough to take a line that is already there
 _FULL_SCALE_PERCENT = 25
 
 
@@ -40,21 +41,14 @@ unit = "percent"
         super().__init__(settings, link)
         self._lines = LineReader(link, settings)
         self._active_s = time.monotonic()
+        self._must_be_asked = False
 
     @classmethod
     def outputs(cls, settings: Settings) -> tuple[str, ...]:
         return ("o2",)
 
     def poll(self) -> Mapping[str, Value]:
-        try:
-            line = self._lines.next(self.settings.timeout_s).text
-        except NoReply:
-            if time.monotonic() - self._active_s < _STREAM_SILENT_S:
-                raise
-            self._active_s = time.monotonic()
-            self.link.send(_ALL_VALUES)  # someone may have left it in poll mode
-            line = self._lines.next(self.settings.timeout_s).text
-        self._active_s = time.monotonic()
+        line = self._next_line()
         if _ERROR.fullmatch(line):
             raise Refused(f"the sensor gave error {line.decode()}")
         if not (record := _RECORD.fullmatch(line)):
@@ -65,3 +59,21 @@ unit = "percent"
         if percent is None:
             return {"o2": Value(None, "missing")}
         return {"o2": Value(percent, "over-range" if percent > _FULL_SCALE_PERCENT else OK)}
+
+    def _next_line(self) -> bytes:
+        """Someone may have left it in poll mode: then it is asked, every poll_s."""
+        timeout_s = self.settings.timeout_s
+        quiet_s = self.settings.poll_s if self._must_be_asked else _STREAM_SILENT_S
+        left_s = self._active_s + quiet_s - time.monotonic()
+        try:
+            line = self._lines.next(min(max(left_s, _GLANCE_S), timeout_s)).text
+        except NoReply:
+            if left_s > timeout_s:
+                raise
+            self._active_s = time.monotonic()
+            self.link.send(_ALL_VALUES)
+            line = self._lines.next(timeout_s).text
+            self._must_be_asked = True
+        else:
+            self._active_s, self._must_be_asked = time.monotonic(), False
+        return line

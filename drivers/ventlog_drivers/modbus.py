@@ -9,10 +9,12 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ventlog_drivers import profiles
 from ventlog_drivers.base import OK, Driver, PollError, Refused, Settings, Value
+from ventlog_drivers.block_reader import BlockReader, Data, part
+from ventlog_drivers.decoding import Decoder
 from ventlog_drivers.link import Link
 from ventlog_drivers.ports import MODBUS_TCP_PREFIX
-from ventlog_drivers.registers import Block, Decoder, Detail, Flag, Output, Place, blocks
-from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
+from ventlog_drivers.registers import Block, Detail, Flag, Output, Place, blocks
+from ventlog_drivers.statuses import IMPLAUSIBLE, UNVERIFIED, Lingering, first_trouble
 
 if TYPE_CHECKING:
     from ventlog_drivers.modbus_unit import RtuUnit, TcpUnit
@@ -20,8 +22,6 @@ if TYPE_CHECKING:
 _MOST_DECIMALS = 6
 # A whole number and a float of one quantity differ by the rounding, and by a moment's change.
 _AGREEMENT = {"abs_tol": 1.5, "rel_tol": 0.05}
-
-_Data = dict[Block, bytes]
 
 
 class UnitSettings(Settings):
@@ -54,6 +54,7 @@ class ModbusSettings(UnitSettings):
     profile_text: str | None = None
     outputs: dict[str, Output] = Field(default_factory=dict, validate_default=True)
     flags: tuple[Flag, ...] = ()  # those that concern every output
+    optional_flags: bool = False  # whether a unit that has no such registers can do without them
     identity: dict[Literal["model", "serial_number", "firmware"], Detail] = Field(default_factory=dict)
     readable_gap: int = Field(default=0, ge=0, le=60)  # how many unused registers one read may cross
 
@@ -82,12 +83,15 @@ class ModbusSettings(UnitSettings):
         return self
 
 
-def _blocks(places: Sequence[Place], readable_gap: int) -> list[Block]:
-    return blocks({str(index): place for index, place in enumerate(places)}, readable_gap)
-
-
-def _part(data: _Data, place: Place) -> bytes | None:
-    return next((block.part(read, place) for block, read in data.items() if block.holds(place)), None)
+def _places_of_values(outputs: Mapping[str, Output]) -> list[list[Place]]:
+    groups: list[list[Place]] = []
+    for output in outputs.values():
+        group: list[Place] = [output, *filter(None, [output.decimals])]
+        # A unit that lies beside its value can change with the range, and costs nothing to read with it.
+        if output.unit and len(blocks([*group, output.unit])) == len(blocks(group)):
+            group.append(output.unit)
+        groups.append(group)
+    return groups
 
 
 class ModbusDriver(Driver[ModbusSettings]):
@@ -116,38 +120,22 @@ reference = "70 F"
     def __init__(self, settings: ModbusSettings, link: Link) -> None:
         super().__init__(settings, link)
         outputs = settings.outputs
-        self._decoders = {name: Decoder(output) for name, output in outputs.items()}
+        self._decoders = {
+            name: Decoder(output, is_documented=bool(settings.shipped_profile))
+            for name, output in outputs.items()
+        }
         self._lingering = {name: Lingering() for name in outputs}
         self._details = {str(key): detail for key, detail in settings.identity.items()}
         for name, output in outputs.items():
             said = {f"unit.{name}": output.unit, f"range.{name}": output.range}
             self._details |= {key: detail for key, detail in said.items() if detail}
         self._units: dict[str, str] = {}
-        places: list[Place] = [*outputs.values(), *settings.flags]
-        for output in outputs.values():
-            places += [*output.flags, *filter(None, [output.decimals])]
-        # A unit that lies beside its value can change with the range, and costs nothing to read with it.
-        beside = _blocks(places, 0)
-        places += [
-            unit
-            for output in outputs.values()
-            if (unit := output.unit)
-            and any(b._replace(length=b.length + unit.count).holds(unit) for b in beside)
-        ]
-        details = list(self._details.values())
-        self._polled = self._values_first(_blocks(places, settings.readable_gap))
-        self._asked_once = _blocks(details, settings.readable_gap)
-        self._without_gaps = {
-            block: _blocks([place for place in group if block.holds(place)], 0)
-            for group, joined in ((details, self._asked_once), (places, self._polled))
-            for block in joined
-        }
-        parts = [part for parts in self._without_gaps.values() for part in parts]
-        self._unit = open_unit(link, settings, [*self._polled, *self._asked_once, *parts])
-
-    def _values_first(self, found: list[Block]) -> list[Block]:
-        """So that a status cannot be older than its reading."""
-        return sorted(found, key=lambda block: not any(map(block.holds, self.settings.outputs.values())))
+        flags = [*settings.flags, *(flag for output in outputs.values() for flag in output.flags)]
+        self._polled = BlockReader(_places_of_values(outputs), flags, settings.readable_gap)
+        self._asked_once = BlockReader([[each] for each in self._details.values()], (), settings.readable_gap)
+        self._unit = open_unit(
+            link, settings, [*self._polled.possible_blocks(), *self._asked_once.possible_blocks()]
+        )
 
     @classmethod
     def outputs(cls, settings: ModbusSettings) -> tuple[str, ...]:
@@ -155,68 +143,57 @@ reference = "70 F"
 
     def handshake(self) -> Mapping[str, str]:
         self._unit.greet()
-        data: _Data = {}
+        data: Data = {}
         with suppress(PollError):
-            self._read(self._asked_once, data)
+            self._asked_once.read(self._unit.read, data)
         said = {
-            key: detail.text(part) for key, detail in self._details.items() if (part := _part(data, detail))
+            key: detail.text(read) for key, detail in self._details.items() if (read := part(data, detail))
         }
         self._units |= {name: unit for name in self.settings.outputs if (unit := said.get(f"unit.{name}"))}
         return {key: text for key, text in said.items() if text}
 
     def poll(self) -> Mapping[str, Value]:
-        data: _Data = {}
-        refusals = self._read(self._polled, data)
+        data: Data = {}
+        refusals = self._polled.read(self._unit.read, data)
         outputs = self.settings.outputs
-        if not any(_part(data, output) for output in outputs.values()):
+        if not any(part(data, output) for output in outputs.values()):
             raise Refused(refusals[0])
         values = {name: self._value(name, output, data) for name, output in outputs.items()}
         # A shipped map has one word order and one base, so its numbers stand or fall together.
         is_shifted = bool(self.settings.shipped_profile) and any(
-            d.doubts_word_order for d in self._decoders.values()
+            decoder.doubts_word_order for decoder in self._decoders.values()
         )
-        return {
-            name: Value(
-                values[name].number,
-                first_trouble(
-                    values[name].status,
-                    "implausible"
-                    if is_shifted
-                    else _agreement(values[name], values.get(output.agrees_with or "")),
-                    self._lingering[name](_flagged((*self.settings.flags, *output.flags), data)),
-                ),
-            )
-            for name, output in outputs.items()
-        }
+        checked = {}
+        for name, value in values.items():
+            whole = values.get(outputs[name].agrees_with or "")
+            sense = IMPLAUSIBLE if is_shifted else _agreement(value, whole)
+            checked[name] = Value(value.number, first_trouble(value.status, sense, self._flagged(name, data)))
+        return checked
 
-    def _read(self, wanted: list[Block], data: _Data) -> list[str]:
-        """Returns the refusals. A block refused for crossing a gap gives way to its parts, for good."""
-        from ventlog_drivers.modbus_unit import is_about_the_map
+    def _flagged(self, name: str, data: Data) -> str:
+        output = self.settings.outputs[name]
+        statuses, later, unread = [], [], OK
+        with_value = next((block for block in data if block.holds(output)), None)
+        for flag in (*self.settings.flags, *output.flags):
+            if (read := part(data, flag)) is None:
+                if not (self.settings.optional_flags and self._polled.is_absent(flag)):
+                    unread = UNVERIFIED
+            elif flag.is_set(read):
+                statuses.append(flag.status)
+                if not (with_value and with_value.holds(flag)):
+                    later.append(flag.status)
+        return first_trouble(*statuses, self._lingering[name](first_trouble(*later, unread)))
 
-        refusals: list[str] = []
-        index = 0
-        while index < len(wanted):
-            block = wanted[index]
-            try:
-                data[block] = self._unit.read(block)
-            except Refused as refusal:
-                if is_about_the_map(refusal) and len(parts := self._without_gaps.get(block, ())) > 1:
-                    wanted[index : index + 1] = parts
-                    continue
-                refusals.append(f"{block.table} register {block.start}: {refusal}")
-            index += 1
-        return refusals
-
-    def _value(self, name: str, output: Output, data: _Data) -> Value:
-        if (part := _part(data, output)) is None:
+    def _value(self, name: str, output: Output, data: Data) -> Value:
+        if (read := part(data, output)) is None:
             return Value(None, "refused")
-        number, status = self._decoders[name].value(output.address, part)
+        number, status = self._decoders[name].value(read)
         if (place := output.decimals) and number is not None:
-            decimals = _part(data, place)
+            decimals = part(data, place)
             if decimals is None or int.from_bytes(decimals, "big") > _MOST_DECIMALS:
-                return Value(None, "implausible" if decimals else "refused")
+                return Value(None, IMPLAUSIBLE if decimals else "refused")
             number /= 10 ** int.from_bytes(decimals, "big")
-        unit = output.unit and (said := _part(data, output.unit)) and output.unit.text(said)
+        unit = output.unit and (said := part(data, output.unit)) and output.unit.text(said)
         if unit and self._units.setdefault(name, unit) != unit:
             return Value(number, first_trouble(status, "wrong-unit"))
         return Value(number, status)
@@ -227,15 +204,7 @@ def _agreement(value: Value, whole: Value | None) -> str:
         return OK
     if whole.number is None:
         return UNVERIFIED
-    return OK if math.isclose(value.number, whole.number, **_AGREEMENT) else "implausible"
-
-
-def _flagged(flags: Sequence[Flag], data: _Data) -> str:
-    parts = [(flag, _part(data, flag)) for flag in flags]
-    statuses = [flag.status for flag, part in parts if part and flag.is_set(part)]
-    if not all(part for _, part in parts):
-        statuses.append(UNVERIFIED)
-    return first_trouble(*statuses)
+    return OK if math.isclose(value.number, whole.number, **_AGREEMENT) else IMPLAUSIBLE
 
 
 def shipped_driver(name: str) -> type[ModbusDriver]:

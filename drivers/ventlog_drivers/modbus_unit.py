@@ -17,7 +17,7 @@ from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInput
 from ventlog_drivers.base import BadReply, Refused
 from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
 from ventlog_drivers.link import Link, SerialLink
-from ventlog_drivers.registers import Block
+from ventlog_drivers.registers import Block, NotInMap
 
 if TYPE_CHECKING:
     from ventlog_drivers.modbus import UnitSettings
@@ -39,6 +39,7 @@ _EXCEPTIONS = {
     10: "the gateway has no path to that address",
     11: "the unit behind the gateway does not answer",
 }
+_ABOUT_THE_MAP = (1, 2, 3)
 _CHARACTER_BITS = 11
 _SHORTEST_SILENCE_S = 0.00175
 _TCP_HEADER_BYTES = 6
@@ -54,13 +55,9 @@ def _coil_write(coil: int, word: int) -> bytes:
     return struct.pack(">BHH", _WRITE_COIL, coil, word)
 
 
-def is_about_the_map(refusal: Refused) -> bool:
-    """Whether the same request would always be refused."""
-    return str(refusal) in (_refusal(2), _refusal(3))
-
-
-def _refusal(code: int) -> str:
-    return f"Modbus exception {code}" + (f" ({_EXCEPTIONS[code]})" if code in _EXCEPTIONS else "")
+def _refusal(kind: int | None, frame: bytes, code: int) -> Reply:
+    reason = f"Modbus exception {code}" + (f" ({_EXCEPTIONS[code]})" if code in _EXCEPTIONS else "")
+    return Reply(kind, frame, reason, NotInMap if code in _ABOUT_THE_MAP else Refused)
 
 
 class RtuUnit:
@@ -107,7 +104,7 @@ class RtuUnit:
         self._is_echoed |= request[1] != _WRITE_COIL and buffer.startswith(request)
         while frame := self._take_frame(buffer, request):
             if frame[1] & _EXCEPTION_BIT:
-                yield Reply(None, frame, _refusal(frame[2]))
+                yield _refusal(None, frame, frame[2])
             elif frame == request and self._awaits_echo:
                 self._awaits_echo = False
             elif frame[1] == _WRITE_COIL:
@@ -172,4 +169,6 @@ class TcpUnit:
                 del buffer[: start + 1]
             else:
                 del buffer[:end]
-                yield Reply(transaction, pdu, _refusal(pdu[1]) if pdu[0] & _EXCEPTION_BIT else "")
+                yield (
+                    _refusal(transaction, pdu, pdu[1]) if pdu[0] & _EXCEPTION_BIT else Reply(transaction, pdu)
+                )

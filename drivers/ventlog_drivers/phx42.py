@@ -13,8 +13,10 @@ from ventlog_drivers.link import Link
 # The leading .* skips what is left of a line that was cut short.
 _MESSAGE = re.compile(rb".*YTyt ([A-Z]{4})(?: ([ -~]*))?", re.DOTALL)
 _NUMBER = re.compile(NUMBER)
-# The analyzer expects the CHEK heartbeat about once a second, so one goes with every request for a reading.
-_READING = Request(b"FIDR", b"ZUzu CHEK\r\nZUzu SRPT TYPE=FIDR,EXT=1\r\n")
+# The analyzer expects a heartbeat at least once a second, so one goes with every request for a reading.
+_HEARTBEAT = b"ZUzu CHEK\r\n"
+_HEARTBEAT_S = 0.8
+_READING = Request(b"FIDR", _HEARTBEAT + b"ZUzu SRPT TYPE=FIDR,EXT=1\r\n")
 _VERSION = Request(b"VERS", b"ZUzu VERS\r\n")
 _ANSWERS = {b"SRPT": b"FIDR", b"FIDR": b"FIDR", b"VERS": b"VERS"}
 _WARMING_UP = b"21"
@@ -75,7 +77,8 @@ unit = "ppmv"
         return ("concentration",)
 
     def handshake(self) -> Mapping[str, str]:
-        body = self._dialogue.ask_optional(_VERSION)
+        self.link.keep_alive(_HEARTBEAT, _HEARTBEAT_S)
+        body = self._dialogue.ask_optional(_VERSION, wait_s=min(self.settings.timeout_s, _HEARTBEAT_S))
         details = {"unit.concentration": "ppm"} if body else {}
         if body and (version := re.match(rb"VERS MAJOR=(\w+),MINOR=(\w+)", body)):
             details["firmware"] = b".".join(version.groups()).decode()

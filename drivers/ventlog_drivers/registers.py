@@ -1,20 +1,19 @@
 """Where a Modbus instrument keeps a number, and how to read it."""
 
-import math
 import re
 import struct
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ventlog_drivers.base import OK, Value
+from ventlog_drivers.base import OK, Refused
 
 RegisterTable = Literal["holding", "input"]
 Table = Literal[RegisterTable, "coil", "discrete"]
 BIT_TABLES = ("coil", "discrete")
 
-_FORMATS = {
+FORMATS = {
     "float32": struct.Struct(">f"),
     "int16": struct.Struct(">h"),
     "uint16": struct.Struct(">H"),
@@ -22,8 +21,10 @@ _FORMATS = {
     "uint32": struct.Struct(">I"),
 }
 _LONGEST_BLOCK = 64  # the protocol allows 125, but some analyzers do not
-_PLAUSIBLE = (1e-10, 1e10)
-_READINGS_TO_CLEAR_DOUBT = 20
+
+
+class NotInMap(Refused):
+    """The unit would always refuse this request."""
 
 
 class Place(BaseModel):
@@ -113,7 +114,7 @@ class Output(Place):
 
     @property
     def count(self) -> int:
-        return _FORMATS[self.type].size // 2
+        return FORMATS[self.type].size // 2
 
     @model_validator(mode="after")
     def _check_number(self) -> Self:
@@ -133,7 +134,6 @@ class Block(NamedTuple):
     table: Table
     start: int
     length: int
-    outputs: tuple[str, ...] = ()
 
     @property
     def byte_count(self) -> int:
@@ -150,64 +150,15 @@ class Block(NamedTuple):
         return data[2 * at : 2 * (at + place.count)]
 
 
-def blocks(places: Mapping[str, Place], readable_gap: int = 0) -> list[Block]:
+def blocks(places: Iterable[Place], readable_gap: int = 0) -> list[Block]:
     """By default it joins only neighbours, since an instrument may refuse a read that crosses a hole."""
     found: list[Block] = []
-    for name, place in sorted(places.items(), key=lambda item: (item[1].table, item[1].address)):
+    for place in sorted(places, key=lambda place: (place.table, place.address)):
         last = found[-1] if found else None
         if last and last.table == place.table and place.address <= last.start + last.length + readable_gap:
-            joined = Block(
-                last.table,
-                last.start,
-                max(last.length, place.address + place.count - last.start),
-                (*last.outputs, name),
-            )
+            joined = last._replace(length=max(last.length, place.address + place.count - last.start))
             if joined.byte_count <= 2 * _LONGEST_BLOCK:
                 found[-1] = joined
                 continue
-        found.append(Block(place.table, place.address, place.count, (name,)))
+        found.append(Block(place.table, place.address, place.count))
     return found
-
-
-def _is_plausible(number: float) -> bool:
-    return number == 0 or _PLAUSIBLE[0] <= abs(number) <= _PLAUSIBLE[1]
-
-
-class Decoder:
-    """Turns one output's registers into values."""
-
-    def __init__(self, output: Output) -> None:
-        self._output = output
-        self._format = _FORMATS[output.type]
-        self._doubt = 0
-
-    @property
-    def doubts_word_order(self) -> bool:
-        return self._doubt > 0
-
-    def value(self, block_start: int, block: bytes) -> Value:
-        output = self._output
-        at = 2 * (output.address - block_start)
-        data = block[at : at + self._format.size]
-        swapped = data[2:] + data[:2]
-        if output.word_order == "low-first":
-            data, swapped = swapped, data
-        (number,) = self._format.unpack(data)
-        if output.type == "float32":
-            if not self._is_believable(number, self._format.unpack(swapped)[0]):
-                return Value(number if math.isfinite(number) else None, "implausible")
-            # 12.3 as the instrument shows it, not 12.300000190734863.
-            short = float(f"{number:.7g}")
-            number = short if self._format.pack(short) == data else number
-        if (output.scale, output.offset) != (1, 0):
-            number = float(f"{number * output.scale + output.offset:.15g}")
-        return Value(float(number)) if math.isfinite(number) else Value(None, "implausible")
-
-    def _is_believable(self, number: float, swapped: float) -> bool:
-        """A live float in the wrong word order looks plausible one time in four, so doubt lingers."""
-        if not _is_plausible(number):
-            if _is_plausible(swapped):
-                self._doubt = _READINGS_TO_CLEAR_DOUBT
-            return False
-        self._doubt = max(self._doubt - 1, 0) if _is_plausible(swapped) else 0
-        return not self._doubt

@@ -3,6 +3,7 @@
 from ventlog_drivers.base import OK
 
 UNVERIFIED = "unverified"  # the instrument has status flags, but they could not be read for this reading
+IMPLAUSIBLE = "implausible"
 
 
 def first_trouble(*statuses: str) -> str:

@@ -13,6 +13,7 @@ _DETECTOR_WIDTH = _VALUE_WIDTH + 1 + _STATUS_WIDTH + 1
 _LINE_WIDTH = 72
 _VALUE = re.compile(rb" *(?:(%s)|-+ *)" % NUMBER)
 _WORD = re.compile(rb" +([A-Z][A-Z_&]+) +")
+_NOISE = bytes([*range(32), *range(127, 256)])
 _DETECTOR_OUT = (b"DET_OFF", b"DET_FAIL")
 _STATUSES = {
     **dict.fromkeys([b"OK", b"HIGH_ALRM", b"LOW_ALARM", b"STEL_ALRM", b"HIGH&STEL", b"LOW&STEL"], OK),
@@ -57,10 +58,13 @@ unit = "ppmv"
         return {}
 
     def poll(self) -> Mapping[str, Value]:
-        line, is_whole = self._lines.next(self.settings.timeout_s)
+        line, is_whole, since_pause = self._lines.next(self.settings.timeout_s)
+        # A record of the full width is good, whatever stump or noise came before it.
+        line = next((part for part in (since_pause, line.lstrip(_NOISE)) if len(part) == _LINE_WIDTH), line)
         # In part of a line, or two run together, one detector's value can stand in the other's columns.
         last_width, self._last_width = self._last_width, len(line)
-        is_trusted = len(line) == _LINE_WIDTH or (is_whole and len(line) == last_width)
+        has_fid = len(line) < _LINE_WIDTH and line[_DETECTOR_WIDTH : 2 * _DETECTOR_WIDTH].strip()
+        is_trusted = len(line) == _LINE_WIDTH or (is_whole and (has_fid or len(line) == last_width))
         if not is_trusted or not _STATUSES.keys().isdisjoint(line[2 * _DETECTOR_WIDTH :].split()):
             raise BadReply(f"not a whole record: {shown(line)}")
         return {"pid": _detector(line, 0, "fault"), "fid": _detector(line, _DETECTOR_WIDTH, "flame-out")}

@@ -11,8 +11,8 @@ from ventlog_drivers.link import Link
 from ventlog_drivers.modbus import UnitSettings, open_unit
 from ventlog_drivers.registers import Block
 
-_SIGNALS = Block("input", 0, INPUTS, ())  # in mV or uA
-_MODES = Block("holding", 0x1000, INPUTS, ())
+_SIGNALS = Block("input", 0, INPUTS)  # in mV or uA
+_MODES = Block("holding", 0x1000, INPUTS)
 _WORDS = struct.Struct(f">{INPUTS}H")
 _MODE_NAMES = ("0-5V or 0-10V", "1-5V or 2-10V", "0-20mA", "4-20mA", "raw counts")
 _VOLTAGE_MODES, _CURRENT_MODES = (0, 1), (2, 3)

@@ -44,7 +44,7 @@ valves = { ZERO-1 = "relays.1" }   # or a list, if the gas passes several valves
 
     def __init__(self, settings: WaveshareRelaySettings, link: Link) -> None:
         super().__init__(settings, link)
-        self._coils = Block("coil", 0, settings.relays, ())
+        self._coils = Block("coil", 0, settings.relays)
         self._unit = open_unit(link, settings, [self._coils])
 
     @classmethod

@@ -35,10 +35,11 @@ _PIECES_SPREAD_S = 0.02
 
 
 class ActiveFaults:
-    """Each fault lasts until it is cleared, or for a number of replies."""
+    """Each fault lasts until it is cleared, or for so many replies; a calibration, so many readings."""
 
     def __init__(self) -> None:
         self._left: dict[str, int | None] = {}
+        self._has_read = False
 
     def __contains__(self, name: str) -> bool:
         return name in self._left
@@ -49,9 +50,19 @@ class ActiveFaults:
     def clear(self) -> None:
         self._left.clear()
 
+    def note_reading(self) -> None:
+        """A calibration ends only at a new reading, so it outlasts the questions about the last one."""
+        self._has_read = True
+        if self._left.get("calibrating") == 0:
+            del self._left["calibrating"]
+
     def count_reply(self) -> None:
-        if self._left:
-            self._left = {name: left and left - 1 for name, left in self._left.items() if left != 1}
+        for name, left in list(self._left.items()):
+            if left == 1 and name != "calibrating":
+                del self._left[name]
+            elif left and (self._has_read or name != "calibrating"):
+                self._left[name] = left - 1
+        self._has_read = False
 
 
 def flip_bit(data: bytes, index: int, mask: int) -> bytes:

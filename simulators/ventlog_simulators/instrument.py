@@ -67,6 +67,7 @@ class Instrument:
         return lots
 
     def read(self, sensor: Sensor) -> float:
+        self.faults.note_reading()
         return sensor.read(held="frozen" in self.faults or "calibrating" in self.faults)
 
     def is_over_range(self, sensor: Sensor) -> bool:

@@ -95,7 +95,7 @@ def test_one_bad_reply_costs_little(clock, setup, fault):
     assert trial.good_of(6) >= (4 if is_run_on else 5)
 
 
-@pytest.mark.parametrize(("setup", "fault"), cases(NO_READING | {"late"}))
+@pytest.mark.parametrize(("setup", "fault"), cases(NO_READING | {"late", "calibrating"}))
 def test_a_fault_at_any_point_of_a_poll_or_a_handshake_gives_no_wrong_number(clock, setup, fault):
     for times, skipped in zip(itertools.cycle((1, 3, 2)), range(12)):
         trial = Trial(clock, setup, fault_from_the_start="pieces")
@@ -168,7 +168,7 @@ def test_a_frozen_value_arrives_unchanged_so_that_it_can_be_noticed(clock, setup
 def test_a_misread_float_is_not_ok(clock, setup, fault):
     trial = Trial(clock, setup)
     trial.rig.fault("unit", fault)
-    # A float in the wrong order can pass for a number, until the first one that cannot.
+    # A map that had been right, and then changes, is believed until its first impossible float.
     assert any(trial.poll().status == "implausible" for _ in range(5))
     assert trial.good_of(50) == 0
     trial.rig.clear("unit")

@@ -1,5 +1,6 @@
 """Register maps, shipped and written by users."""
 
+import random
 import struct
 import tomllib
 
@@ -77,6 +78,32 @@ def test_numbers(clock, output, words, value):
     assert unit(clock, table, {3: dict(enumerate(words, 7))}).poll() == {"x": value}
 
 
+def float_statuses(clock, numbers, word_order):
+    """Of a meter that sends these, high word first."""
+    registers = {}
+    output = {"table": "holding", "register": 7, "type": "float32", "word_order": word_order}
+    driver = unit(clock, {"driver": "modbus", "outputs": {"x": output}}, {3: registers})
+    statuses = []
+    for number in numbers:
+        registers |= enumerate(struct.unpack(">2H", struct.pack(">f", number)), 7)
+        statuses.append(driver.poll()["x"].status)
+    return statuses
+
+
+def test_a_steady_float_passes_in_the_right_word_order_only(clock):
+    for number in (tenths / 10 for tenths in range(1, 3000, 7)):
+        assert float_statuses(clock, [number] * 5, "high-first") == ["ok"] * 5, number
+        assert "ok" not in float_statuses(clock, [number] * 5, "low-first"), number
+
+
+def test_a_live_float_in_the_wrong_word_order_seldom_passes_even_once(clock):
+    chance = random.Random(1)
+    meters = [[chance.gauss(232, 2) for _ in range(6)] for _ in range(300)]
+    assert sum("ok" in float_statuses(clock, numbers, "low-first") for numbers in meters) <= 6
+    right = [status for numbers in meters for status in float_statuses(clock, numbers, "high-first")]
+    assert right.count("ok") > 0.96 * len(right)
+
+
 @pytest.mark.parametrize("letter", [0x7000, 0x0070, 0x2070])
 def test_falco_tells_its_unit_from_either_byte(clock, letter):
     driver = unit(clock, {"driver": "falco"}, {3: {102: 0x4148, 103: 0, 1005: letter, 1012: 1000}})
@@ -101,6 +128,22 @@ def test_fuji_statuses(clock, changes, value):
     driver.handshake()
     registers |= changes
     assert driver.poll()["ch3"] == value
+
+
+def test_a_fuji_with_fewer_registers_gives_what_it_has(clock):
+    registers = {0: 0xFFF6, 1: 2, 2: 0, 3: 15, 4: 0, 5: 1}
+    driver = unit(clock, {"driver": "fuji-zpa"}, {4: registers})
+    values = driver.poll()
+    assert [values[name] for name in ("ch1", "ch2", "ch3")] == [(-0.1, "ok"), (15, "ok"), (None, "refused")]
+
+
+def test_a_lost_status_request_keeps_the_number_but_not_as_ok(clock):
+    driver = unit(clock, {"driver": "fuji-zpa"}, {4: dict.fromkeys(range(0xC2), 0) | {0: 7}})
+    driver.handshake()
+    assert driver.poll()["ch1"] == (7, "ok")
+    answer = driver.link.respond
+    driver.link.respond = lambda request: [] if request[3] == 0xA7 else answer(request)
+    assert [driver.poll()["ch1"] for _ in range(4)] == [(7, "unverified")] * 4
 
 
 def test_fox_is_read_in_parts_if_it_must_be_and_checked_against_its_whole_number(clock):

@@ -124,7 +124,19 @@ def test_tva2020_never_takes_one_detector_for_the_other(clock):
     assert heard(clock, table, line[21:]) is BadReply
     assert heard(clock, table, line[:21] + line, line[:21] + line) is BadReply
     short = line.rstrip() + b"\r\n"
-    assert heard(clock, table, short, short) == {"pid": (1.5, "ok"), "fid": (512, "ok")}
+    assert heard(clock, table, short) == {"pid": (1.5, "ok"), "fid": (512, "ok")}
+
+
+@pytest.mark.parametrize("before", [b"\xff", tva("9", "OK")[:21], tva("9", "OK", "8", "OK")[:30]])
+def test_tva2020_finds_the_record_behind_noise_or_a_stump(clock, before):
+    driver = scripted(clock, {"driver": "tva2020"})
+    driver.link.put(before)
+    driver.link.put(tva("1.5", "OK", "512", "OK"), 0 if len(before) == 1 else 1)
+    if len(before) > 1:
+        with pytest.raises(NoReply):
+            driver.poll()
+        clock.sleep(0.2)
+    assert driver.poll() == {"pid": (1.5, "ok"), "fid": (512, "ok")}
 
 
 @pytest.mark.parametrize(("errors", "status"), [(b"0 0\r\n\0", "ok"), (b"0 4\r\n", "fault"), (b"", "ok")])
@@ -285,5 +297,6 @@ def test_another_adams_late_reply_is_not_taken(clock, pause_s):
     driver = adam(clock, b"")
     lots = {b"#1F\r": [(0, theirs), (pause_s, ours)], b"$1F2\r": [(0, b"!1F0F0600\r")]}
     driver.link.respond = lots.get
+    driver.handshake()
     with pytest.raises(BadReply, match="two modules"):
         driver.poll()
