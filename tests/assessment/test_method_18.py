@@ -59,8 +59,8 @@ def test_which_compounds_count(bags, plan, expected):
 
 
 def test_a_plan_adds_a_compound(bags):
-    aniline = {"compounds.aniline": {"molar_mass": 93.13, "carbon_atoms": 6, "hap": True}}
-    assert inlet_sum(bags({"aniline": 3}, {"aniline": 1}, HAP, aniline)) == 3 * 93.13
+    quinoline = {"compounds.quinoline": {"molar_mass": 129.16, "carbon_atoms": 9, "hap": True}}
+    assert inlet_sum(bags({"quinoline": 3}, {"quinoline": 1}, HAP, quinoline)) == 3 * 129.16
 
 
 def test_each_compound_is_averaged_and_then_summed(grabs):
