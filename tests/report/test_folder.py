@@ -9,10 +9,10 @@ import pytest
 
 import ventlog.report
 from tests.assessment.support import Day
+from tests.commands import run
 from tests.report.support import NASTY, imported, job_of, log_only, pages_of, reported, results_in, snapshot
 from ventlog.assessment.as_json import results_json
 from ventlog.assessment.assessor import assess
-from ventlog.cli import main
 from ventlog.errors import InputError, MachineError
 from ventlog.report import write_report
 from ventlog.store import Job
@@ -32,12 +32,6 @@ def out(job, tmp_path):
     write_report(job, tmp_path / "out")
     job.attach("lab.pdf", b"lab")
     return tmp_path / "out"
-
-
-def run(*arguments):
-    with pytest.raises(SystemExit) as exit_:
-        main(list(map(str, arguments)))
-    return exit_.value.code
 
 
 def test_the_same_job_gives_the_same_bytes(tmp_path):
@@ -164,10 +158,10 @@ def test_a_report_made_while_recording_is_of_one_moment(tmp_path, monkeypatch):
 def test_the_commands(job, tmp_path, capsys):
     certificate = tmp_path / "CC-1001.pdf"
     certificate.write_bytes(b"%PDF")
-    for _ in range(2):
-        assert run("attach", job.path, certificate, "--description", "Propane") == 0
-    assert "attached already" in capsys.readouterr().err
-    assert run("report", job.path, "--out", tmp_path / "a" / "b") == 0
+    for said in ("Attached CC-1001.pdf", "attached already"):
+        status, _, err = run(capsys, "attach", job.path, certificate, "--description", "Propane")
+        assert (status, said in err) == (0, True)
+    assert run(capsys, "report", job.path, "--out", tmp_path / "a" / "b")[0] == 0
     assert [path.read_bytes() for path in (tmp_path / "a/b/report-data/attachments").iterdir()] == [b"%PDF"]
 
 
@@ -186,5 +180,6 @@ def test_the_commands(job, tmp_path, capsys):
 def test_bad_input_gets_one_message(job, tmp_path, monkeypatch, capsys, arguments, message):
     monkeypatch.chdir(tmp_path)
     Path("empty").touch()
-    assert run(*arguments) == 2
-    assert message in capsys.readouterr().err
+    status, _, err = run(capsys, *arguments)
+    assert status == 2
+    assert message in err

@@ -1,9 +1,7 @@
 import sqlite3
 from contextlib import closing
 
-import pytest
-
-from ventlog.cli import main
+from tests.commands import run  # noqa: F401
 from ventlog.clock import SteppedClock
 from ventlog.store import Job
 from ventlog.store.records import PlanVersion
@@ -29,10 +27,3 @@ def tamper(path, script):
         guards = connection.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
         drop = "".join(f"DROP TRIGGER {name};" for name, _ in guards)
         connection.executescript(f"BEGIN; {drop} {script}; {';'.join(text for _, text in guards)}; COMMIT")
-
-
-def run(capsys, *arguments):
-    """The exit status, standard output and standard error of a command."""
-    with pytest.raises(SystemExit) as end:
-        main([str(argument) for argument in arguments])
-    return end.value.code, *capsys.readouterr()

@@ -8,7 +8,7 @@ import pytest
 
 from tests.store.support import NOON_MS, new_job, sql, tamper
 from ventlog.errors import InputError
-from ventlog.store import Bin, Job, schema, staging
+from ventlog.store import Bin, Job, codec, schema, staging
 from ventlog.store.records import Frame, Import, Note, Reading, RunValue, Withdrawal
 from ventlog.store.survey_records import RepairDelay
 from ventlog.store.verification import verify
@@ -75,14 +75,35 @@ def test_a_job_is_never_overwritten(job):
         "PRAGMA user_version = 99",
         "INSERT INTO _sqlite_migrations (migration_set, name, applied_at) VALUES ('ventlog', "
         "'0099_later', '')",
-        "UPDATE record SET kind = 'LaterKind'",
-        "UPDATE record SET body = json_set(body, '$.later_field', 1)",
     ],
 )
 def test_a_file_from_a_newer_version_is_refused(job, script):
     tamper(job.path, script)
     with pytest.raises(InputError, match="newer version"), Job.open(job.path) as newer:
         newer.records()
+
+
+@pytest.mark.parametrize("change", [{"kind": "LaterKind"}, {"body": '{"time_ms":1,"text":"","later":1}'}])
+def test_a_record_from_a_newer_version_is_refused(job, monkeypatch, change):
+    to_row = codec.to_row
+    with monkeypatch.context() as newer:
+        newer.setattr(codec, "to_row", lambda *given: to_row(*given)._replace(**change))
+        newer.setattr(codec, "from_row", lambda row: row)
+        job.append(Note(1, ""))
+    with pytest.raises(InputError, match="newer version"):
+        job.records()
+
+
+def test_records_are_decoded_once_and_another_writers_are_seen(job):
+    job.append(Note(1, "a"), Note(2, "b"))
+    assert job.records(after_id=2) == [Note(2, "b")]
+    first = job.records()
+    with Job.open(job.path) as other:
+        other.append(Note(3, "c"))
+    job.records().clear()
+    assert [record.id for record in job.records()] == [1, 2, 3, 4]
+    assert job.records(after_id=2) == [Note(2, "b"), Note(3, "c")]
+    assert job.records()[1] is first[1]
 
 
 def test_an_older_file_is_migrated_and_keeps_its_seal(job, monkeypatch):

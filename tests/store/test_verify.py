@@ -2,7 +2,8 @@ import shutil
 
 import pytest
 
-from tests.store.support import NOON_MS, new_job, run, sql, tamper
+from tests.commands import run
+from tests.store.support import NOON_MS, new_job, sql, tamper
 from ventlog.store import Job, chain, staging
 from ventlog.store.records import Frame, Import, Note, Reading
 from ventlog.store.verification import verify
@@ -101,6 +102,10 @@ def test_an_untouched_job_prints_its_seal_and_nothing_else(original, path, capsy
             "Removed: commit 5",
         ),
         ("UPDATE attachment SET data = x'00'", "Edited: the attachment certificate.pdf"),
+        ("ALTER TABLE chain ADD COLUMN note TEXT", "Edited: the definition of the table chain"),
+        ("ALTER TABLE frame RENAME COLUMN sent TO asked", "Edited: the definition of the table frame"),
+        ("CREATE TRIGGER mute BEFORE INSERT ON reading BEGIN SELECT RAISE(IGNORE); END", "trigger mute"),
+        ("UPDATE sqlite_sequence SET seq = 'x'; DELETE FROM frame", "Removed: 5 frames"),
         ("DELETE FROM attachment", "Removed: the attachment certificate.pdf"),
         ("INSERT INTO attachment VALUES ('abc', x'00')", "Inserted: an attachment"),
         (
@@ -114,6 +119,26 @@ def test_tampering_is_named(path, capsys, script, named):
     status, out, err = run(capsys, "verify", path)
     assert (status, out) == (1, "")
     assert named in err.splitlines()[1]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "DELETE FROM record WHERE id = 1",
+        "UPDATE record SET kind = 'Remark' WHERE id = 2",
+        "UPDATE record SET body = json_set(body, '$.time_ms', 9000000000000000) WHERE id = 2",
+    ],
+)
+def test_another_command_that_trips_on_an_edit_names_the_edit(path, capsys, script):
+    tamper(path, script)
+    status, _, err = run(capsys, "export", path, "audit")
+    assert status == 1
+    assert err == run(capsys, "verify", path)[2]
+
+
+def test_a_fault_of_our_own_is_not_blamed_on_the_job(path):
+    with pytest.raises(KeyError), Job.open(path):
+        raise KeyError
 
 
 def test_the_first_of_several_edits_is_the_one_named(path, capsys):

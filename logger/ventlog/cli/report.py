@@ -15,6 +15,7 @@ def command(
     """Write the report: report.pdf, report.xlsx, results.json and the raw data.
 
     An earlier report in the folder is replaced, and only by a complete one. Recording may go on meanwhile.
+    The job is verified, and if it has been altered, every page says so.
 
     Example: ventlog report oxidizer.db --out oxidizer-report
     """
@@ -22,5 +23,5 @@ def command(
     from ventlog.store import Job
 
     with Job.open(job) as opened:
-        pdf = write_report(opened, out)
+        pdf = write_report(opened, out, lambda message: typer.echo(f"warning: {message}", err=True))
     typer.echo(f"Wrote {pdf}, with the workbook and the raw data beside it.", err=True)

@@ -27,6 +27,7 @@ def command(
 
     from ventlog.recorder.wiring import latest_plan
     from ventlog.store import Job
+    from ventlog.store.connections import Altered
     from ventlog.store.verification import verify
     from ventlog.text import count
 
@@ -36,9 +37,8 @@ def command(
             zone = latest_plan(job.records()).zone
         result = verify(job, seal, zone)
     if result.problems:
-        more = f"\n{count(len(result.problems) - 1, 'more problem')} after it." if result.problems[1:] else ""
         sealed = "\nAll that the seal covered is still as it was." if result.holds_seal else ""
-        raise MachineError(f"{job_path} has been altered.\n{result.problems[0]}{more}{sealed}")
+        raise Altered(job_path, result.alteration + sealed)
     if result.holds_seal is False:
         raise MachineError(
             f"{job_path} does not match the seal {seal}. Unless the seal is mistyped or another job's, "

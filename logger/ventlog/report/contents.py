@@ -1,11 +1,12 @@
 """What every part of a report is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from ventlog.assessment.assessor import Assessment, assess
 from ventlog.assessment.facts import Facts
+from ventlog.assessment.findings import error
 from ventlog.clock import date_and_time, to_datetime
 from ventlog.determinations import Worked, kept
 from ventlog.plan import Plan
@@ -19,10 +20,16 @@ class Report:
     assessment: Assessment
     determinations: list[Worked]
     seal: str
+    alteration: str = ""  # what verification found
 
     @classmethod
     def of(cls, job: Job) -> Self:
         return cls(job, assess(job), kept(job), job.seal())
+
+    def altered(self, alteration: str) -> Self:
+        message = f"The job was altered outside ventlog, so no figure can be relied on. {alteration}"
+        found = (error("job-altered", message, ""), *self.assessment.findings)
+        return replace(self, assessment=replace(self.assessment, _found=found), alteration=alteration)
 
     @property
     def plan(self) -> Plan:
@@ -50,7 +57,12 @@ class Report:
     @property
     def stamps(self) -> list[str]:
         is_draft = self.assessment.test is not None and self.assessment.test.verdict == "incomplete"
-        return [word for word, on in (("SIMULATED", self.facts.simulated), ("DRAFT", is_draft)) if on]
+        applies = {"ALTERED": self.alteration, "SIMULATED": self.facts.simulated, "DRAFT": is_draft}
+        return [word for word in applies if applies[word]]
+
+    @property
+    def seal_label(self) -> str:
+        return f"Seal {self.seal}" + (" (BROKEN)" if self.alteration else "")
 
     @cached_property
     def period(self) -> tuple[int, int] | None:

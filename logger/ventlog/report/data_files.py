@@ -1,6 +1,7 @@
 """The raw data that goes with a report: the plan, each table as CSV, the attachments and the job itself."""
 
 import re
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -8,12 +9,23 @@ from ventlog.errors import InputError
 from ventlog.report.contents import Report
 from ventlog.report.folder import DATA
 from ventlog.store import Job
-from ventlog.store.connections import has_unmerged_log
+from ventlog.store.connections import Altered, has_unmerged_log
 from ventlog.store.records import Attachment, Determination, PlanVersion
 from ventlog.tables import export_table, table_names
 
 JOB_COPY = f"{DATA}/job.db"
 _NAME_BYTES = 80  # leaves room for the folders within Windows's 260 characters
+_HOLDS = {
+    "readings": "Every reading, with its status",
+    "runs": "Each run's start and end",
+    "calibrations": "Each response to a calibration gas",
+    "gas": "When each analyzer was on gas",
+    "response-times": "Each trial of an analyzer's response time",
+    "samples": "Each sample, with the lab's results",
+    "values": "The figures entered for a run",
+    "events": "The recorder's log",
+    "audit": "Every record, with its author and any correction",
+}
 
 
 class DataFile(NamedTuple):
@@ -46,13 +58,14 @@ def write(report: Report, folder: Path) -> list[DataFile]:
             stream.write("\ufeff")  # so Excel reads it as UTF-8; the utf-8-sig codec is slow for each row
             export_table(report.job, table, stream)
         if _has_rows(folder / name):
-            files.append(DataFile(name, f"The {table} table"))
+            files.append(DataFile(name, _HOLDS.get(table, f"The {table} table")))
         else:
             (folder / name).unlink()
     for attachment in report.facts.of(Attachment):
         path = folder / attachment_name(attachment)
         path.parent.mkdir(exist_ok=True)
-        path.write_bytes(report.job.attachment_bytes(attachment.sha256))
+        with suppress(Altered):  # verification will say so
+            path.write_bytes(report.job.attachment_bytes(attachment.sha256))
     return files
 
 

@@ -14,6 +14,7 @@ from ventlog.store.records import Record
 from ventlog.text import plain
 
 RELATION_WORDS = {"<": "under", "<=": "at most", ">=": "at least"}
+FigureRows = dict[tuple[str, str], dict[str, Figure]]  # by label and unit, and then by run
 
 
 class OtherUnit(NamedTuple):
@@ -97,9 +98,13 @@ def _at_sites(result: TestResult, run: RunResult) -> Iterator[Figure]:
     yield run.results.reduction
 
 
-def run_by_run(result: TestResult) -> dict[tuple[str, str], dict[str, Figure]]:
-    """By label and unit, and then by run: the averages and intermediate results that could be worked out."""
-    rows: dict[tuple[str, str], dict[str, Figure]] = {}
+def parameter_by_run(result: TestResult, channel: str) -> dict[str, Figure]:
+    return {run.name: run.parameters[channel] for run in result.runs if channel in run.parameters}
+
+
+def run_by_run(result: TestResult) -> FigureRows:
+    """The averages and intermediate results that could be worked out."""
+    rows: FigureRows = {}
     for run in result.runs:
         for figure in _at_sites(result, run):
             if figure.value is not None:

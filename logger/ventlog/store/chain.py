@@ -22,6 +22,8 @@ _SEAL_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's base 32: no I
 _READING = struct.Struct("<qqdq")
 _EMPTY_READING = struct.Struct("<qqq")
 _FRAME = struct.Struct("<qqII")
+_NO_TEXT = bytes(4)
+_PLACE = struct.Struct("<qq")
 
 
 def _encode_reading(time_ms: int, channel: int, value: float | None, status: int) -> bytes:
@@ -32,7 +34,7 @@ def _encode_reading(time_ms: int, channel: int, value: float | None, status: int
 
 def _encode_frame(time_ms: int, instrument: int, sent: bytes, received: bytes, problem: str) -> bytes:
     head = _FRAME.pack(time_ms, instrument, len(sent), len(received))
-    return head + sent + received + _encode_text(problem)
+    return head + sent + received + (_encode_text(problem) if problem else _NO_TEXT)
 
 
 def _encode_text(text: str) -> bytes:
@@ -99,7 +101,7 @@ class Link(NamedTuple):
     def next(self, batch: int, tallies: Iterable[Tally]) -> "Link":
         whole = hashlib.sha256(self.digest + struct.pack("<q", batch))
         for tally in tallies:
-            whole.update(struct.pack("<qq", tally.batch, tally.count) + tally.hash.digest())
+            whole.update(_PLACE.pack(tally.batch, tally.count) + tally.hash.digest())
         return Link(batch, whole.digest()[:_DIGEST_BYTES])
 
     @property
@@ -124,7 +126,7 @@ def last_link(connection: sqlite3.Connection, job_id: str) -> Link:
 def batches_ever_written(connection: sqlite3.Connection) -> int:
     """SQLite's own count, which deleting rows does not wind back."""
     rows = connection.execute("SELECT seq FROM sqlite_sequence WHERE name = 'chain'").fetchall()
-    return int(rows[0][0]) if rows else 0
+    return rows[0][0] if rows and isinstance(rows[0][0], int) else 0
 
 
 def parse_seal(typed: str) -> tuple[int, str]:

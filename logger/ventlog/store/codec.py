@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter
-from pydantic_core import to_jsonable_python
+from pydantic_core import from_json, to_jsonable_python
 
 from ventlog.errors import InputError
 from ventlog.store.records import Record
@@ -49,7 +49,7 @@ def to_row(record: Record, record_id: int, written_ms: int, author: str) -> Reco
 def from_row(row: RecordRow) -> Record:
     """Raises ValueError for a row that no version could have written."""
     kind = _kind(row.kind)
-    fields = json.loads(row.body)
+    fields = from_json(row.body)
     if not isinstance(fields, dict):
         raise ValueError("its body is not an object")
     if fields.keys() - _body_fields(kind):
@@ -57,7 +57,7 @@ def from_row(row: RecordRow) -> Record:
     fields.update(
         id=row.id, written_ms=row.written_ms, author=row.author, replaces=row.replaces, reason=row.reason
     )
-    record: Record = _adapter(kind).validate_python(fields)
+    record: Record = _adapter(kind).validator.validate_python(fields)
     return record
 
 

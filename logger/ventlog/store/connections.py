@@ -25,6 +25,11 @@ class Damaged(MachineError):
         )
 
 
+class Altered(MachineError):
+    def __init__(self, path: Path, what: str) -> None:
+        super().__init__(f"{path} has been altered.\n{what}")
+
+
 def not_a_job(path: Path) -> InputError:
     return InputError(f"{path} is not a ventlog job. Make one with: ventlog new JOB --plan PLAN")
 

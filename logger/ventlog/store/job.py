@@ -5,7 +5,9 @@ import hashlib
 import os
 import sqlite3
 import tempfile
+import threading
 import uuid
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -15,14 +17,16 @@ from ventlog.clock import Clock, SystemClock
 from ventlog.errors import InputError, MachineError
 from ventlog.store import chain, codec, queries, schema, staging
 from ventlog.store.batch import NOT_A_NUMBER, Batch, reading_rows
-from ventlog.store.connections import Connections, Damaged, connect, explain, not_a_job
+from ventlog.store.connections import Altered, Connections, Damaged, connect, explain, not_a_job
 from ventlog.store.files import draft_of, put_in_place
 from ventlog.store.locks import JobLock
 from ventlog.store.queries import Bin, Period
 from ventlog.store.records import OK, Attachment, Frame, Import, PlanVersion, Reading, Record
+from ventlog.store.verification import verify
 
 MAX_ATTACHMENT_BYTES = 50_000_000  # one commit, which the recorder has to wait for
 _IMPORT_WAIT_S = 600.0
+_TRIPS = (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError)
 
 
 class Job:
@@ -34,6 +38,8 @@ class Job:
         self.clock: Clock = clock or SystemClock()
         self.connections = Connections(path)
         self._name_ids: Mapping[str, int] = {}
+        self._decoded: list[Record] = []  # from the first record on; the file only grows
+        self._decoding = threading.Lock()
         try:
             self.id = self._identify()
         except BaseException as error:
@@ -107,8 +113,11 @@ class Job:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        """Code that reads a job trusts it, so an edited one can trip it anywhere. The edit is the news."""
+        with closing(self):
+            if isinstance(error, _TRIPS) and (alteration := verify(self).alteration):
+                raise Altered(self.path, alteration) from error
 
     @contextmanager
     def _batch(self) -> Iterator[Batch]:
@@ -191,9 +200,9 @@ class Job:
         with self.connections.reading() as connection:
             rows = connection.execute("SELECT data FROM attachment WHERE sha256 = ?", [sha256]).fetchall()
         if not rows:
-            raise InputError(f"{self.path} has no attachment with the checksum {sha256}.")
+            raise Altered(self.path, f"Removed: the attachment with the checksum {sha256}.")
         if hashlib.sha256(rows[0][0]).hexdigest() != sha256:
-            raise Damaged(self.path, f"attachment {sha256} does not match its checksum")
+            raise Altered(self.path, f"Edited: the attachment with the checksum {sha256}.")
         return bytes(rows[0][0])
 
     def checkpoint(self) -> None:
@@ -201,6 +210,15 @@ class Job:
 
     def records(self, after_id: int = 0) -> list[Record]:
         """In written order, replaced ones included."""
+        with self._decoding:
+            known = self._decoded
+            last_id = known[-1].id if known else 0
+            if after_id <= last_id:
+                known += self._read_records(last_id)
+                return known[bisect_right(known, after_id, key=lambda record: record.id) :]
+        return self._read_records(after_id)
+
+    def _read_records(self, after_id: int) -> list[Record]:
         with self.connections.idle_reader() as connection:
             rows = connection.execute(
                 f"SELECT {chain.RECORDS.columns} FROM record WHERE id > ? ORDER BY id", [after_id]
@@ -210,9 +228,11 @@ class Job:
     def _decode(self, row: codec.RecordRow) -> Record:
         try:
             return codec.from_row(row)
-        except codec.UnknownRecord:
-            raise self._too_new() from None
-        except ValueError as error:
+        except (codec.UnknownRecord, ValueError) as error:
+            if alteration := verify(self).alteration:
+                raise Altered(self.path, alteration) from error
+            if isinstance(error, codec.UnknownRecord):
+                raise self._too_new() from None
             raise Damaged(self.path, f"record {row.id} cannot be read") from error
 
     def readings(

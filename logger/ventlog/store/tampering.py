@@ -12,7 +12,7 @@ from ventlog.text import count, printable
 _SHOWN_CHARACTERS = 120
 
 
-@dataclass
+@dataclass(slots=True)
 class Found:
     """What one table now holds of one commit. A row is its batch, position, mark and columns."""
 
@@ -26,12 +26,6 @@ class Found:
     @property
     def is_sound(self) -> bool:
         return not (self.mismarked or self.misplaced)
-
-    def note(self, row: Row, before: Row | None, *, is_marked_rightly: bool) -> None:
-        if not is_marked_rightly:
-            self.mismarked = self.mismarked or row
-        if not self.misplaced and row[1] != self.tally.count:
-            self.misplaced, self.before_misplaced = row, before
 
 
 class Describer:

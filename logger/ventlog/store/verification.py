@@ -1,6 +1,7 @@
 """Checks a job against its own hash chain, and finds the first row that differs from what was written."""
 
 import hashlib
+import itertools
 import json
 import sqlite3
 import struct
@@ -8,13 +9,16 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
-from itertools import groupby
 from operator import itemgetter
+from typing import TYPE_CHECKING
 
 from ventlog.store import chain, schema
 from ventlog.store.chain import READINGS, Link, Row, Table, Tally
-from ventlog.store.job import Job
 from ventlog.store.tampering import Describer, Found
+from ventlog.text import count, printable
+
+if TYPE_CHECKING:
+    from ventlog.store.job import Job
 
 
 @dataclass
@@ -26,16 +30,27 @@ class Verification:
     commits_since_seal: int = 0
     is_unguarded: bool = False  # a trigger that refuses edits is gone, which ventlog never does
 
+    @property
+    def alteration(self) -> str:
+        """The first problem and how many follow it; empty for an intact job."""
+        more = f" {count(len(self.problems) - 1, 'more problem')} after it." if self.problems[1:] else ""
+        return "".join(self.problems[:1]) + more
 
-def verify(job: Job, seal: str | None = None, zone: tzinfo = UTC) -> Verification:
+
+def verify(job: "Job", seal: str | None = None, zone: tzinfo = UTC) -> Verification:
     """Reads one consistent view, so it can run during a recording. `zone` is for the messages."""
     sealed = None if seal is None else chain.parse_seal(seal)
     result = Verification(holds_seal=None if sealed is None else False)
     with job.connections.reading() as connection:
         connection.text_factory = _leniently
         try:
-            _check_chain(connection, job.id, sealed, Describer(connection, zone), result)
-            outside = [*_attachment_problems(connection), *_structure_problems(connection, result)]
+            outside = list(_structure_problems(connection, result))
+            try:
+                _check_chain(connection, job.id, sealed, Describer(connection, zone), result)
+                outside += _attachment_problems(connection)
+            except sqlite3.OperationalError:  # a table or a column is gone, say
+                if not outside:
+                    raise
         finally:
             connection.text_factory = str
     result.problems += outside
@@ -58,7 +73,9 @@ def _check_chain(
     streams = [_Stream(connection, table, staged if table is READINGS else set()) for table in chain.TABLES]
     result.counts = {table.name: 0 for table in chain.TABLES}
     previous = chain.first_link(job_id)
-    for batch, *counts, staged_batch, digest in connection.execute("SELECT * FROM chain ORDER BY batch"):
+    for batch, *counts, staged_batch, digest in connection.execute(
+        "SELECT batch, names, records, readings, frames, staged, digest FROM chain ORDER BY batch"
+    ):
         found = [stream.take(batch, staged_batch) for stream in streams]
         if batch != previous.batch + 1:
             result.problems.append(describer.missing_commits(previous.batch, batch))
@@ -94,7 +111,7 @@ class _Stream:
             f"SELECT batch, position, mark, {table.columns} FROM {table.name} WHERE {visible} "
             "ORDER BY batch, position"
         )
-        self._commits = (self._tally(batch, group) for batch, group in groupby(rows, itemgetter(0)))
+        self._commits = (self._tally(batch, group) for batch, group in itertools.groupby(rows, itemgetter(0)))
         self._next = next(self._commits, None)
         self._passed: dict[int, Found] = {}
 
@@ -112,19 +129,20 @@ class _Stream:
 
     def _tally(self, batch: int, rows: Iterator[Row]) -> Found:
         found = Found(tally := Tally(self._table, batch))
-        encode, row = self._table.encode, None
-        for stored in rows:
-            before, row = row, stored
+        encode, mark, add = self._table.encode, chain.mark, tally.hash.update
+        found.first, before = next(rows), None
+        for position, row in enumerate(itertools.chain([found.first], rows)):
             try:
                 encoded = encode(*row[3:])
             except (struct.error, TypeError, AttributeError):
                 encoded = b""
-            if not encoded or row[1] != tally.count or row[2] != chain.mark(encoded):
-                found.note(row, before, is_marked_rightly=bool(encoded) and row[2] == chain.mark(encoded))
-            found.first = found.first or row
-            tally.hash.update(encoded)
-            tally.count += 1
-        found.last = row
+            if not encoded or row[2] != mark(encoded):
+                found.mismarked = found.mismarked or row
+            if row[1] != position and not found.misplaced:
+                found.misplaced, found.before_misplaced = row, before
+            add(encoded)
+            before = row
+        found.last, tally.count = before, position + 1
         return found
 
 
@@ -138,11 +156,11 @@ def _attachment_problems(connection: sqlite3.Connection) -> Iterator[str]:
         names[str(fields.get("sha256"))] = fields.get("name")
     for sha256, data in connection.execute("SELECT sha256, CAST(data AS BLOB) FROM attachment"):
         if sha256 not in names:
-            yield f"Inserted: an attachment that no record names, with the checksum {sha256}."
+            yield printable(f"Inserted: an attachment that no record names, with the checksum {sha256}.")
         elif (name := names.pop(sha256)) and hashlib.sha256(data or b"").hexdigest() != sha256:
-            yield f"Edited: the attachment {name}."
+            yield printable(f"Edited: the attachment {name}.")
     for name in names.values():
-        yield f"Removed: the attachment {name}."
+        yield printable(f"Removed: the attachment {name}.")
 
 
 def _structure_problems(connection: sqlite3.Connection, result: Verification) -> Iterator[str]:
@@ -162,5 +180,8 @@ def _structure_problems(connection: sqlite3.Connection, result: Verification) ->
             yield (
                 f"{'Edited' if (kind, name) in present else 'Removed'}: the definition of the {kind} {name}."
             )
+    for kind, name in sorted(present.keys() - {(kind, name) for kind, name, _ in expected}):
+        if kind == "trigger":  # it could change what is stored from now on
+            yield f"Inserted: the trigger {printable(name)}."
     if (verdict := connection.execute("PRAGMA integrity_check(1)").fetchall()[0][0]) != "ok":
         yield f"Damaged: SQLite finds fault with the file ({verdict.splitlines()[-1]})."

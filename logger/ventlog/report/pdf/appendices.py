@@ -5,6 +5,7 @@ from itertools import groupby
 
 from reportlab.platypus import Flowable
 
+from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.equations.arithmetic import mean
 from ventlog.report.contents import Report
 from ventlog.report.data_files import JOB_COPY, DataFile, attachment_name
@@ -50,6 +51,8 @@ def _series(report: Report, series: Series) -> Iterator[Flowable]:
             continue
         for number, (row, valid) in enumerate(zip(rows, series.valid, strict=True), 1):
             row[:1] = [str(number), row[0], "yes" if valid else Toned("no", "bad")]
+        if rows and (last_s := (series.end_ms - series.start_ms) % MINUTE_MS / SECOND_MS):
+            rows[-1][0] = f"{len(rows)} ({significant(last_s, 1)} s)"
         rows.append(strong(["Mean", "of the valid minutes", "", *(_mean(series, name) for name in across)]))
         yield from subheading(f"Run {series.run}, as read", room=400)
         yield table(["Minute", "From", "Valid", *titles], rows, size=_DENSE)
@@ -113,6 +116,7 @@ def _files(report: Report, files: list[DataFile]) -> Iterator[Flowable]:
     ]
     yield table(["File beside this report", "Holds"], beside, size=7.5)
     yield paragraph(
-        "The seal stands for everything stored in the job. To check that nothing was altered:\n"
+        "The seal stands for everything stored in the job. When this report was made, the job "
+        f"{'did NOT match' if report.alteration else 'matched'} it. To check again:\n"
         f"ventlog verify {JOB_COPY} --seal {report.seal}"
     )

@@ -56,9 +56,13 @@ def bullets(texts: Iterable[str]) -> list[Flowable]:
     return [Paragraph(literal(text), _BULLET, bulletText="•") for text in texts]
 
 
-def subheading(text: str, room: float = 90) -> list[Flowable]:
-    """It moves to the next page unless `room` points are left for it and what follows."""
-    return [CondPageBreak(room), paragraph(text, _SUBHEADING)]
+class Subheading(Paragraph):
+    pass
+
+
+def subheading(text: str, room: float = 0) -> list[Flowable]:
+    """It stays with the next block, and moves to the next page unless `room` points are left."""
+    return [CondPageBreak(room), Subheading(literal(text), _SUBHEADING)]
 
 
 def banner(word: Toned, sentence: str) -> Flowable:

@@ -10,6 +10,7 @@ from ventlog.report.pdf.results import findings_table
 from ventlog.report.pdf.tables import table
 from ventlog.report.pdf.working import worked
 from ventlog.report.run_figures import shown_unit
+from ventlog.report.tones import INK
 from ventlog.text import significant
 
 _MOST_STEPS = 250  # a year of daily averages would bury the rest of the report
@@ -17,11 +18,11 @@ _MET = {True: "yes", False: "no", None: "unknown"}
 
 
 def section(determination: Worked) -> Section:
-    return Section(f"{determination.title}: {determination.name}", _blocks(determination), new_page=True)
+    return Section(determination.title, _blocks(determination), new_page=True)
 
 
 def _blocks(determination: Worked) -> Iterator[Flowable]:
-    yield note(determination.name)
+    yield paragraph(determination.name, style(9, INK["muted"], spaceAfter=8))
     yield paragraph(determination.conclusion, style(10, bold=True, spaceAfter=8))
     if figures := determination.figures:
         rows = ([f.label, significant(f.value), shown_unit(f.unit), f.citation] for f in figures)

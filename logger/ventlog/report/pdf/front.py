@@ -10,9 +10,10 @@ from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import WIDTH, note, paragraph, style, subheading
 from ventlog.report.pdf.fonts import REGULAR
 from ventlog.report.pdf.tables import Cell, pairs
-from ventlog.report.tones import INK, NAVY, outcome
+from ventlog.report.tones import INK, NAVY, Toned, outcome
 
 _STAMPS = {
+    "ALTERED": "ALTERED: the job no longer matches its seal, so no figure in this report can be relied on.",
     "SIMULATED": "SIMULATED: this job used simulated instruments. It is no evidence of compliance.",
     "DRAFT": "DRAFT: the test is incomplete, so this report gives no verdict.",
 }
@@ -46,7 +47,7 @@ def _cover(report: Report) -> Iterator[Flowable]:
         ("Prepared for", details.official),
         ("Prepared by", "\n".join(filter(None, (details.firm, details.firm_address)))),
         ("Last entry in the job", f"{report.when(report.last_entry_ms)} ({report.plan.job.timezone})"),
-        ("Seal", report.seal),
+        ("Seal", Toned(f"{report.seal} (BROKEN)", "bad") if report.alteration else report.seal),
     ]
     yield pairs(row for row in rows if row[1])
     yield Spacer(0, 20)
@@ -60,7 +61,8 @@ def _certification(report: Report) -> Iterator[Flowable]:
     yield from subheading("Certification")
     yield paragraph(
         "The work was done as this report describes, and every departure known to me is stated in it. "
-        f"This report was made from the job with the seal {report.seal}."
+        f"This report was made from the job with the seal {report.seal}"
+        f"{', which it no longer matches' if report.alteration else ''}."
     )
     yield _signature("For the testing firm", details.firm_contact, details.firm)
     yield paragraph(

@@ -5,6 +5,7 @@ That saves laying the whole document out twice.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +16,15 @@ from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, 
 
 from ventlog import __version__
 from ventlog.report.contents import Report
-from ventlog.report.pdf.blocks import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, WIDTH, Section, subheading
+from ventlog.report.pdf.blocks import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, WIDTH, Section, Subheading, subheading
 from ventlog.report.pdf.fonts import BOLD, REGULAR, shortened, width
 from ventlog.report.tones import INK, NAVY, RULE
 
 _RIGHT = PAGE_WIDTH - MARGIN
 _SMALL = 7.5
+_FRAME_HEIGHT = PAGE_HEIGHT - 2 * 56
+_TALLEST_UNBROKEN = 260  # about 16 rows of a table
+_LEAST_START = 100  # of a taller block
 
 rl_config.useA85 = 0  # binary streams: smaller, and much quicker to write
 
@@ -81,6 +85,27 @@ class _Document(BaseDocTemplate):
             flowables[:1] = [None] if block is None else [block, remainder]
 
 
+def _unbroken(blocks: Iterable[Flowable]) -> Iterator[Flowable]:
+    """A short block is not split between pages, and no heading is parted from what follows it."""
+    headings: list[Flowable] = []
+    room = 0.0
+    for block in blocks:
+        if isinstance(block, CondPageBreak):
+            room = max(room, sum(map(_height, headings)) + block.height)
+        elif isinstance(block, _Heading | Subheading):
+            headings.append(block)
+        else:
+            whole = _height(block)
+            needed = sum(map(_height, headings)) + (whole if whole <= _TALLEST_UNBROKEN else _LEAST_START)
+            yield from (CondPageBreak(min(max(room, needed), _FRAME_HEIGHT - 1)), *headings, block)
+            headings, room = [], 0.0
+    yield from headings
+
+
+def _height(block: Flowable) -> float:
+    return block.getSpaceBefore() + block.wrap(WIDTH, _FRAME_HEIGHT)[1] + block.getSpaceAfter()
+
+
 def _furnish(canvas: Canvas, report: Report) -> None:
     top, bottom = PAGE_HEIGHT - 38, 32
     canvas.saveState()
@@ -88,12 +113,17 @@ def _furnish(canvas: Canvas, report: Report) -> None:
     canvas.setFillColor(HexColor(INK["muted"]))
     canvas.drawString(MARGIN, top, shortened(report.facility, WIDTH - 230, REGULAR, _SMALL))
     canvas.drawRightString(_RIGHT, top, "  ·  ".join([report.title, *report.stamps]))
-    canvas.drawString(MARGIN, bottom, f"{report.job_label}  ·  Seal {report.seal}")
+    canvas.drawString(MARGIN, bottom, f"{report.job_label}  ·  {report.seal_label}")
     canvas.drawRightString(_RIGHT - 14, bottom, f"Page {canvas.getPageNumber()} of ")
     canvas.doForm("pages")
     canvas.setStrokeColor(HexColor(RULE))
     canvas.setLineWidth(0.5)
     canvas.lines([(MARGIN, top - 5, _RIGHT, top - 5), (MARGIN, bottom + 11, _RIGHT, bottom + 11)])
+    if report.alteration:
+        canvas.setFont(BOLD, _SMALL)
+        canvas.setFillColor(HexColor(INK["bad"]))
+        words = shortened(f"ALTERED. {report.alteration}", WIDTH, BOLD, _SMALL)
+        canvas.drawString(MARGIN, top - 14, words)
     canvas.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
     canvas.rotate(50)
     canvas.setFont(BOLD, 92)
@@ -134,10 +164,10 @@ def build(
         filled = [(section, first, rest) for section, rest in begun if (first := next(rest, None))]
         for number, (section, first, rest) in enumerate(filled, 1):
             headings.append(_Heading(numeral(number), section.title))
-            room = 500 if section.new_page else 170
-            body += [PageBreak() if number == 1 else CondPageBreak(room), headings[-1]]
-            body += [first, _Remainder(rest)]
-    frame = Frame(MARGIN, 56, WIDTH, PAGE_HEIGHT - 56 - 56, 0, 0, 0, 0)
+            body += [PageBreak()] if number == 1 else []
+            opening = CondPageBreak(500 if section.new_page else 0), headings[-1], first
+            body.append(_Remainder(_unbroken(chain(opening, rest))))
+    frame = Frame(MARGIN, 56, WIDTH, _FRAME_HEIGHT, 0, 0, 0, 0)
     document = _Document(
         str(path),
         pagesize=(PAGE_WIDTH, PAGE_HEIGHT),

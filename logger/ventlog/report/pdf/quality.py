@@ -1,6 +1,7 @@
 """Instruments, gases, and every check of the analyzers."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
@@ -17,10 +18,20 @@ from ventlog.report.tones import Toned, outcome
 from ventlog.store.records import GasResponse, InstrumentIdentity, ResponseTime
 from ventlog.text import fixed, plain
 
+_SETTINGS = {
+    "unit": " in {}",
+    "reference": " at {}",
+    "reference_pressure": " and {}",
+    "range": ", full scale {}",
+}
+
 
 def equipment(report: Report) -> Iterator[Flowable]:
     if instruments := list(_instrument_rows(report)):
-        yield table(["Instrument", "Driver", "Model", "Serial number", "Also reported by it"], instruments)
+        yield table(
+            ["Instrument", "Driver", "Model", "Serial number", "Its own settings, as it gave them"],
+            instruments,
+        )
     if channels := [_channel_row(name, channel) for name, channel in report.plan.channels.items()]:
         yield table(["Channel", "Site", "Source", "Unit", "Basis", "Span", "Stated accuracy"], channels)
     if cylinders := list(_cylinder_rows(report)):
@@ -34,11 +45,23 @@ def _instrument_rows(report: Report) -> Iterator[list[str]]:
     for name, settings in planned.items():
         said = dict.fromkeys(tuple(found.details.items()) for found in identities if found.instrument == name)
         for identity in said or [()]:
-            details = {key.replace("_", " "): text for key, text in identity}
+            details = dict(identity)
             model = details.pop("model", "") or settings.model
-            serial = details.pop("serial number", "") or details.pop("serial", "") or settings.serial_number
-            rest = "; ".join(f"{key}: {text}" for key, text in details.items())
-            yield [name, settings.driver, model or "not stated", serial or "not stated", rest]
+            serial = details.pop("serial_number", "") or settings.serial_number
+            yield [name, settings.driver, model or "not stated", serial or "not stated", _settings(details)]
+
+
+def _settings(details: dict[str, str]) -> str:
+    """A handshake's keys in words, a line for each output: 'mass flow in SCFM, full scale 500'."""
+    lines = {key.replace("_", " "): f" {text}" for key, text in details.items() if "." not in key}
+    for wanted, words in _SETTINGS.items():
+        for key, text in details.items():
+            kind, _, output = key.partition(".")
+            if kind == wanted and output:
+                output = output.replace("_", " ")
+                text = re.sub(r"\.0*$", "", text) if kind == "range" else text
+                lines[output] = lines.get(output, "") + words.format(text)
+    return "\n".join(name + rest for name, rest in lines.items())
 
 
 def _accuracy(percent: float | None) -> str:
@@ -128,7 +151,7 @@ def checks(report: Report) -> Iterator[Flowable]:
         if not (made := analyzers.checks_of(name)):
             continue
         unit, method = shown_unit(channel.unit), made[0].method
-        yield from subheading(f"{name}: Method {method}", room=130)
+        yield from subheading(f"{name}: Method {method}")
         figures = ["Error or\nbias, %", "Drift,\n%"] if method == "3A" else ["Error or\ndrift, %"]
         header = ["Check", "Time", "Gas", "Cylinder", "Expires", f"Value,\n{unit}", f"Response,\n{unit}"]
         rows = (row for check in made for row in _check_rows(report, check))

@@ -1,31 +1,28 @@
 """The results page, the findings, and the figures behind them."""
 
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from reportlab.platypus import Flowable
 
 from ventlog.assessment import summary
-from ventlog.assessment.figures import Figure
 from ventlog.assessment.findings import Finding
 from ventlog.assessment.runs import Results, RunResult
 from ventlog.assessment.uncertainty import uncertainty_of
 from ventlog.assessment.verdict import TestResult
 from ventlog.clock import to_datetime
-from ventlog.equations.arithmetic import settled
 from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import WIDTH, banner, bullets, note, paragraph, style, subheading
 from ventlog.report.pdf.charts import Dot, LimitChart
 from ventlog.report.pdf.fonts import REGULAR, shortened
 from ventlog.report.pdf.tables import Cell, strong, table
-from ventlog.report.run_figures import OTHER_UNITS, RELATION_WORDS, run_by_run, shown_unit
+from ventlog.report.run_figures import OTHER_UNITS, FigureRows, parameter_by_run, run_by_run, shown_unit
 from ventlog.report.series import statistics
 from ventlog.report.tones import INK, Toned, outcome
 from ventlog.store.records import Exclusion
 from ventlog.text import count, listed, significant
 
 _RUNS_ACROSS = 6
-FigureRow = tuple[tuple[str, str], dict[str, Figure]]  # label and unit, and the figure of each run
+_MEAN = ""  # the key of the means' column: no run is without a name
 
 
 def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
@@ -88,24 +85,7 @@ def _in_plain_words(result: TestResult) -> str:
     words = f"{duty} It is judged on the mean of {test.rules.runs} or more valid runs."
     if left_out := [run.name for run in result.runs if not run.valid]:
         words += f" Not counted: {'run' if len(left_out) == 1 else 'runs'} {listed(left_out)}."
-    if (target := result.target) is not None and not result.waiting_for_lab:
-        words += f" {_still_needed(result, target)}"
-    return words
-
-
-def _still_needed(result: TestResult, target: float) -> str:
-    limit, lacking = result.limit, f"{count(result.runs_lacking, 'run')} still lacking"
-    is_floor = limit.relation == ">="
-    if (target > 100) if is_floor else (target < 0):
-        return f"The {lacking} cannot bring the mean to the limit."
-    # Rounded to the safe side, so that reaching the printed figure is enough.
-    safe = Context(prec=4, rounding=ROUND_CEILING if is_floor else ROUND_FLOOR).create_decimal(
-        str(settled(target))
-    )
-    return (
-        f"To pass, the {lacking} must average {RELATION_WORDS[limit.relation]} {significant(float(safe))} "
-        f"{limit.unit}."
-    )
+    return words if result.waiting_for_lab else f"{words} {summary.still_needed(result)}"
 
 
 def _figure_cells(result: TestResult, results: Results) -> list[str]:
@@ -194,37 +174,45 @@ def findings(report: Report) -> Iterator[Flowable]:
         yield table(["What", "From", "To", "Reason"], sorted(set_aside, key=lambda row: row[1]))
     if (result := report.assessment.test) and result.choices:
         yield from subheading("Calculation choices that the result depends on")
-        yield from bullets(result.choices)
+        yield from bullets(_choices(result))
 
 
-def _across_runs(result: TestResult, title: str, rows: list[FigureRow]) -> Iterator[Flowable]:
-    for first in range(0, len(result.runs), _RUNS_ACROSS):
-        runs = result.runs[first : first + _RUNS_ACROSS]
+def _choices(result: TestResult) -> list[str]:
+    """One that several sites share is said once."""
+    sites: dict[tuple[str, str], list[str]] = {}
+    for choice in result.choices:
+        site = next((name for name in result.plan.sites if f" at {name} " in choice), None)
+        before, _, after = choice.partition(f" at {site} ") if site else (choice, "", "")
+        sites.setdefault((before, after), []).extend([site] if site else [])
+    return [
+        f"{before} at {listed(names)} {after}" if names else before
+        for (before, after), names in sites.items()
+    ]
+
+
+def _across_runs(columns: dict[str, str], title: str, rows: FigureRows) -> Iterator[Flowable]:
+    for first in range(0, len(columns), _RUNS_ACROSS):
+        across = list(columns)[first : first + _RUNS_ACROSS]
         cells = []
-        for (label, unit), by_run in rows:
-            values = [figure.value if (figure := by_run.get(run.name)) else None for run in runs]
+        for (label, unit), by_run in rows.items():
+            values = [figure.value if (figure := by_run.get(run)) else None for run in across]
             cells.append([label, shown_unit(unit), *map(significant, values)])
             if other := OTHER_UNITS.get(unit):
                 cells.append(["", shown_unit(other.unit), *(significant(other.of(v)) for v in values)])
-        names = [f"Run {run.name}" + ("" if run.valid else f"\n({run.state})") for run in runs]
-        yield table([title, "Unit", *names], cells)
+        yield table([title, "Unit", *(columns[run] for run in across)], cells)
 
 
 def run_details(result: TestResult) -> Iterator[Flowable]:
-    if rows := list(run_by_run(result).items()):
-        yield from _across_runs(result, "Figure", rows)
-    parameters = [
-        (
-            (p.channel, p.mean.unit),
-            {r.name: r.parameters[p.channel] for r in result.runs if p.channel in r.parameters},
-        )
-        for p in result.parameters
-    ]
-    if parameters and result.runs:
+    columns = {r.name: f"Run {r.name}" + ("" if r.valid else f"\n({r.state})") for r in result.runs}
+    if rows := run_by_run(result):
+        yield from _across_runs(columns, "Figure", rows)
+    if result.parameters and result.runs:
+        rows = {
+            (p.channel, p.mean.unit): {_MEAN: p.mean, **parameter_by_run(result, p.channel)}
+            for p in result.parameters
+        }
         yield from subheading("Process parameters")
-        yield from _across_runs(result, "Run average", parameters)
-        means = [[p.channel, _in_both_units(p.mean.value, p.mean.unit)] for p in result.parameters]
-        yield table(["Parameter", "Mean of the valid runs"], means)
+        yield from _across_runs(columns | {_MEAN: "Mean of the\nvalid runs"}, "Run average", rows)
 
 
 def uncertainty(report: Report, result: TestResult) -> Iterator[Flowable]:

@@ -6,7 +6,7 @@ from ventlog.assessment import summary
 from ventlog.assessment.figures import Figure
 from ventlog.assessment.runs import Results
 from ventlog.assessment.verdict import TestResult
-from ventlog.report.run_figures import OTHER_UNITS, RELATION_WORDS, run_by_run
+from ventlog.report.run_figures import OTHER_UNITS, RELATION_WORDS, parameter_by_run, run_by_run
 from ventlog.report.workbook.sheets import MISSING, Book, Formula, Ref, Sheet, Value, yes_no
 from ventlog.report.workbook.validity import Validity
 from ventlog.report.workbook.working import Working, comparison
@@ -134,9 +134,7 @@ def fill_ert(book: Book, sheet: Sheet, result: TestResult, working: Working) -> 
     sheet.add("Status when this report was made", "", *(run.state for run in runs))
     rows = run_by_run(result)
     for parameter in result.parameters:
-        by_run = {
-            run.name: run.parameters[parameter.channel] for run in runs if parameter.channel in run.parameters
-        }
+        by_run = parameter_by_run(result, parameter.channel)
         rows[f"{parameter.channel}, run average", parameter.mean.unit] = by_run
     for (label, unit), by_run in rows.items():
         figures = [by_run.get(run.name) for run in runs]

@@ -21,6 +21,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "input": {"font_color": _INPUT_BLUE},
     "time": {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"},
     "title": {"bold": True, "font_size": 14, "font_color": NAVY},
+    "alarm": {"bold": True, "font_color": INK["bad"]},
     "note": {"font_color": INK["muted"]},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
     "strong": {"bold": True, "bg_color": SHADE},
@@ -123,9 +124,9 @@ class Book:
         """A new sheet, headed with its title, the job, the seal and any stamps. Widths are in characters."""
         report, sheet = self._report, Sheet(self, self._free_name(title), widths)
         sheet.add("  ·  ".join([title, *report.stamps]), look="title")
-        sheet.add(f"{report.facility}  ·  {report.job_label}  ·  Seal {report.seal}", look="note")
+        sheet.add(f"{report.facility}  ·  {report.job_label}  ·  {report.seal_label}", look="note")
         sheet.add(about, look="note")
-        sheet.add()
+        sheet.add(report.alteration and f"ALTERED. {report.alteration}", look="alarm")
         return sheet
 
     def _free_name(self, title: str) -> str:
