@@ -7,9 +7,10 @@ from pydantic import Field, field_validator
 
 from ventlog_drivers.analog import INPUTS, Input, Inputs, check_numbering
 from ventlog_drivers.base import BadReply, Driver, Settings, Value
-from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
+from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
 from ventlog_drivers.lines import take_lines
 from ventlog_drivers.link import Link
+from ventlog_drivers.optional import OptionalQuery
 from ventlog_drivers.statuses import UNVERIFIED, first_trouble
 
 _FIELD = re.compile(rb"[+-][\d.]+")

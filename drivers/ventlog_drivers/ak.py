@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from pydantic import Field, field_validator
 
 from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value, one_valve
-from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
+from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
 from ventlog_drivers.lines import NUMBER
 from ventlog_drivers.link import Link
+from ventlog_drivers.optional import OptionalQuery
 from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
 
 # STX, a byte to ignore, the code, the status digit, any data, ETX. An echoed request has no digit.

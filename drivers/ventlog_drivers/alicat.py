@@ -8,6 +8,7 @@ from pydantic import Field, field_validator
 
 from ventlog_drivers.base import BadReply, Driver, Settings, Value
 from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
+from ventlog_drivers.lines import NOISE
 from ventlog_drivers.link import Link
 
 _OUTPUTS = ("pressure", "temperature", "volumetric_flow", "mass_flow")
@@ -47,7 +48,6 @@ _OTHER_KINDS = {
 }
 _COLUMN = re.compile(r"D(\d\d) +(?:\d{3} )?(.+?) +((?:s )?decimal|(?:un)?signed|string|char)\b.*?(\S*)")
 _MAKER = {"model": re.compile(r"Model Number +(.+)"), "serial_number": re.compile(r"Serial Number +(.+)")}
-_STRAY = bytes([*range(33), *range(127, 256)])
 _LIST_QUIET_S = 0.1
 _FRAMES_TO_FIX_LAYOUT = 3
 
@@ -188,7 +188,7 @@ reference = "25 C"           # Alicat's default, not EPA's 20 C
 
     def _split(self, buffer: bytearray, _request: bytes) -> Iterator[Reply]:
         while (end := buffer.find(b"\r")) >= 0:
-            line = bytes(buffer[:end]).lstrip(_STRAY).rstrip(b" ")
+            line = bytes(buffer[:end]).lstrip(NOISE + b" ").rstrip(b" ")
             del buffer[: end + 1]
             if line in (b"?", self._id + b" ?"):
                 yield Reply(None, line, "the meter refused the request")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ventlog_drivers.base import PollError, Refused
-from ventlog_drivers.dialogue import BackOff
+from ventlog_drivers.optional import BackOff
 from ventlog_drivers.registers import Block, NotInMap, Place, blocks
 
 Data = dict[Block, bytes]
@@ -44,24 +44,21 @@ class BlockReader:
                     self._answered.add(block)
                     self._absent.pop(block, None)
             except Refused as refusal:
-                if isinstance(refusal, NotInMap) and (parts := self._parts(block)):
+                is_for_good = isinstance(refusal, NotInMap) and block not in self._answered
+                if is_for_good and (parts := self._parts(block)):
                     self._blocks[index:] = self._needed_first([*parts, *self._blocks[index + 1 :]])
                     continue
                 refusals.append(f"{block.table} register {block.start}: {refusal}")
-                if isinstance(refusal, NotInMap) and not self._is_needed(block):
-                    self._give_up(block)
+                if is_for_good and not self._is_needed(block):
+                    self._absent.setdefault(block, BackOff())
             except PollError:
                 if self._is_needed(block):
                     raise
                 self._silences[block] = self._silences.get(block, 0) + 1
-                if self._silences[block] >= _SILENCES_TO_GIVE_UP:
-                    self._give_up(block)
+                if self._silences[block] >= _SILENCES_TO_GIVE_UP and block not in self._answered:
+                    self._absent.setdefault(block, BackOff())
             index += 1
         return refusals
-
-    def _give_up(self, block: Block) -> None:
-        if block not in self._answered:
-            self._absent.setdefault(block, BackOff())
 
     def _places(self) -> list[Place]:
         return [*(place for group in self._needed for place in group), *self._extras]

@@ -12,6 +12,7 @@ from ventlog_drivers.link import Link
 
 NUMBER = rb"[+-]?(?:\d{1,15}(?:\.\d{0,20})?|\.\d{1,20})(?:[Ee][+-]?\d{1,2})?"
 CR_OR_LF = re.compile(rb"[\r\n]")
+NOISE = bytes([*range(32), *range(127, 256)])
 
 _STRAY = b"\0\r\n"
 _LONGEST_LINE_BYTES = 1024

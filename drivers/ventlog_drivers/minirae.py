@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from pydantic import Field
 
 from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value
-from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
+from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
 from ventlog_drivers.lines import take_lines
 from ventlog_drivers.link import Link
+from ventlog_drivers.optional import OptionalQuery
 from ventlog_drivers.statuses import UNVERIFIED, Lingering
 
 # A serial number can look like a reading, so all replies but the error codes are of one kind.

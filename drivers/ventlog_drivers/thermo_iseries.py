@@ -7,9 +7,10 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from ventlog_drivers.base import OK, BadReply, Driver, Refused, Settings, Value, one_valve
-from ventlog_drivers.dialogue import Dialogue, OptionalQuery, Reply, Request, shown
-from ventlog_drivers.lines import NUMBER
+from ventlog_drivers.dialogue import Dialogue, Reply, Request, shown
+from ventlog_drivers.lines import NOISE, NUMBER
 from ventlog_drivers.link import Link
+from ventlog_drivers.optional import OptionalQuery
 from ventlog_drivers.statuses import UNVERIFIED, Lingering, first_trouble
 
 _Bits = tuple[Annotated[int, Field(ge=0, le=63)], ...]
@@ -19,7 +20,6 @@ _SUM = re.compile(rb"(.*)\nsum ([0-9a-fA-F]{4})", re.DOTALL)
 _MEASUREMENT = re.compile(rb"(%s)(?: +([A-Za-z%%][!-~]*(?: [A-Za-z]+)?))?" % NUMBER)
 _FLAGS = re.compile(rb"[0-9A-Fa-f]{1,16}")
 _ERROR = re.compile(rb"bad cmd|too high|too low|invalid string|data not valid|can't, .*|feature not enabled")
-_STRAY = bytes([*range(33), *range(127, 256)])
 _VALVES = ("zero", "span")
 _OWN_COMMANDS = ("flags", "gas mode", "instr name", "set mode remote", "set sample", "set zero", "set span")
 
@@ -140,7 +140,7 @@ unit = "ppmv"
 
     def _split(self, buffer: bytearray, _request: bytes) -> Iterator[Reply]:
         while (end := buffer.find(b"\r")) >= 0:
-            text = bytes(buffer[:end]).lstrip(_STRAY)
+            text = bytes(buffer[:end]).lstrip(NOISE + b" ")
             del buffer[: end + 1]
             if summed := _SUM.fullmatch(text):
                 text = summed[1] if sum(summed[1]) & 0xFFFF == int(summed[2], 16) else b""

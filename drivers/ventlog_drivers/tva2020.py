@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ventlog_drivers.base import OK, BadReply, Driver, Settings, Value
 from ventlog_drivers.dialogue import shown
-from ventlog_drivers.lines import NUMBER, LineReader
+from ventlog_drivers.lines import NOISE, NUMBER, LineReader
 from ventlog_drivers.link import Link
 
 _VALUE_WIDTH, _STATUS_WIDTH = 10, 9
@@ -13,7 +13,6 @@ _DETECTOR_WIDTH = _VALUE_WIDTH + 1 + _STATUS_WIDTH + 1
 _LINE_WIDTH = 72
 _VALUE = re.compile(rb" *(?:(%s)|-+ *)" % NUMBER)
 _WORD = re.compile(rb" +([A-Z][A-Z_&]+) +")
-_NOISE = bytes([*range(32), *range(127, 256)])
 _DETECTOR_OUT = (b"DET_OFF", b"DET_FAIL")
 _STATUSES = {
     **dict.fromkeys([b"OK", b"HIGH_ALRM", b"LOW_ALARM", b"STEL_ALRM", b"HIGH&STEL", b"LOW&STEL"], OK),
@@ -60,7 +59,7 @@ unit = "ppmv"
     def poll(self) -> Mapping[str, Value]:
         line, is_whole, since_pause = self._lines.next(self.settings.timeout_s)
         # A record of the full width is good, whatever stump or noise came before it.
-        line = next((part for part in (since_pause, line.lstrip(_NOISE)) if len(part) == _LINE_WIDTH), line)
+        line = next((part for part in (since_pause, line.lstrip(NOISE)) if len(part) == _LINE_WIDTH), line)
         # In part of a line, or two run together, one detector's value can stand in the other's columns.
         last_width, self._last_width = self._last_width, len(line)
         has_fid = len(line) < _LINE_WIDTH and line[_DETECTOR_WIDTH : 2 * _DETECTOR_WIDTH].strip()

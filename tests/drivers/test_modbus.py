@@ -11,6 +11,7 @@ from tests.drivers.support import Bench, scripted, settings_of
 from ventlog.errors import InputError
 from ventlog.plan import parse_plan
 from ventlog.text import decode
+from ventlog_drivers.base import Refused
 from ventlog_drivers.profiles import embed
 from ventlog_simulators.modbus import with_crc
 
@@ -144,6 +145,18 @@ def test_a_lost_status_request_keeps_the_number_but_not_as_ok(clock):
     answer = driver.link.respond
     driver.link.respond = lambda request: [] if request[3] == 0xA7 else answer(request)
     assert [driver.poll()["ch1"] for _ in range(4)] == [(7, "unverified")] * 4
+
+
+def test_a_passing_refusal_does_not_split_a_read_for_good(clock):
+    registers = dict.fromkeys(range(0xC2), 0)
+    driver = unit(clock, {"driver": "fuji-zpa"}, {4: registers})
+    driver.poll()
+    del registers[40]
+    with pytest.raises(Refused, match="exception 2"):
+        driver.poll()
+    registers[40] = 0
+    driver.poll()
+    assert driver.link.requests[-2:] == driver.link.requests[:2]
 
 
 def test_fox_is_read_in_parts_if_it_must_be_and_checked_against_its_whole_number(clock):
