@@ -37,6 +37,8 @@ def plain_pages(tmp_path_factory):
     }
     day = steady(folder / "job.db", DETAILS, meter, {"instruments.fid": {"driver": "ak", "port": "COM4"}})
     day.add(*(r.InstrumentIdentity(0, "fid", {"serial_number": serial}) for serial in ("A1", "A1", "B2")))
+    said = {"reference.mass_flow": "25 C", "range.mass_flow": "50.00", "unit.mass_flow": "SLPM"}
+    day.add(r.InstrumentIdentity(0, "meter", said))
     return pages_of(reported(day.job(), folder / "out"))
 
 
@@ -55,7 +57,8 @@ def test_it_states_what_the_rules_list(plain_pages):
         assert stated in text
     assert "Certification" in plain_pages[1]
     assert "FID readings are not corrected for drift." in text
-    assert "meter alicat M-50 77 fid ak not stated A1 fid ak not stated B2" in text
+    assert "meter alicat M-50 77 mass flow in SLPM at 25 C, full scale 50 fid" in text
+    assert "fid ak not stated A1 fid ak not stated B2" in text
     assert "2026-06-09 09:02:30 mid P50 2029-03-01 50 50.00 0.00" in text
     assert "SIMULATED" not in text
     assert "DRAFT" not in text
@@ -125,6 +128,34 @@ def test_an_incomplete_test_is_a_draft_and_says_what_is_still_needed(tmp_path, o
     assert all(page.count("DRAFT") >= 2 for page in pages)
     assert "INCOMPLETE" in pages[2]
     assert needed in pages[2]
+
+
+def test_run_by_run_never_rounds_a_miss_up_to_the_limit(tmp_path):
+    day = Day(tmp_path / "job.db", ()).whole_run(outlet_thc=25.015)  # 100 - 25.015 x 2 / 10
+    pages = pages_of(reported(day.job(), tmp_path / "out"))
+    assert "Reduction by mass % 94.997" in section(pages, "Run by run")
+
+
+def test_run_by_run_shows_the_concentration_that_each_result_used(tmp_path):
+    day = Day(tmp_path / "job.db", ()).whole_run()
+    day.sample("outlet", 5, {"methane": 1.5})  # none at the inlet, so the reduction subtracts none
+    text = section(pages_of(reported(day.job(), tmp_path / "out")), "Run by run")
+    assert "TOC at outlet, dry, as propane ppmv 10.00" in text
+    assert "for the outlet concentration ppmv 9.500" in text  # 10 - 1.5 / 3
+
+
+def test_a_choice_that_sites_share_is_said_once(tmp_path):
+    text = " ".join(pages_of(reported(job_of("core-reduction", tmp_path / "job.db"), tmp_path / "out")))
+    assert re.findall(r"Moisture at ([\w ]+) is the plan's", text) == ["inlet and outlet"]
+
+
+def test_no_page_ends_with_a_heading(busy):
+    titles = "|".join(re.findall(r"\b\d+ ([A-Z][^\d]+?) ?\d+", pages_of(busy)[1].partition("Contents")[2]))
+    assert "Run by run" in titles
+    for page in pages_of(busy)[2:]:
+        assert not re.search(
+            rf"({titles}|Testing firm|as read|outside the run) {re.escape(NASTY)} Perf", page
+        )
 
 
 def test_long_names_and_twelve_runs_stay_within_the_margins(tmp_path):

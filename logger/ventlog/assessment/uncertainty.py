@@ -17,7 +17,7 @@ from ventlog.assessment.figures import Figure, MinuteAverage
 from ventlog.assessment.runs import RunResult
 from ventlog.assessment.verdict import Limit
 from ventlog.plan import Plan
-from ventlog.store.records import Sample
+from ventlog.store.records import LabResult, Sample
 from ventlog.text import count, significant
 
 # Student's t, two-sided 95 %, by degrees of freedom. Between entries the larger figure serves.
@@ -81,7 +81,10 @@ def uncertainty_of(assessment: Assessment) -> Uncertainty:
     low, high = (low, min(high, 100.0)) if limit.unit == "%" else (max(low, 0.0), high)
     ordered = tuple(sorted(parts, key=lambda part: -part.half_width))
     interval = Interval(mean.value, low, high, ordered, tuple(unstated))
-    return Uncertainty(interval, _summary(interval, limit))
+    summary = _summary(interval, limit)
+    if any(isinstance(step.origin, LabResult) for step in mean.steps()):
+        summary += " The lab's own error is not in it."
+    return Uncertainty(interval, summary)
 
 
 def _summary(interval: Interval, limit: Limit) -> str:

@@ -13,6 +13,7 @@ from ventlog.plan.units import CUBIC_FOOT_M3, POUND_KG
 from ventlog.store.records import Record
 from ventlog.text import plain
 
+WORKING_DIGITS = 7  # enough for a reader's calculator to reach the same result
 RELATION_WORDS = {"<": "under", "<=": "at most", ">=": "at least"}
 FigureRows = dict[tuple[str, str], dict[str, Figure]]  # by label and unit, and then by run
 
@@ -107,6 +108,10 @@ def run_by_run(result: TestResult) -> FigureRows:
     rows: FigureRows = {}
     for run in result.runs:
         for figure in _at_sites(result, run):
-            if figure.value is not None:
-                rows.setdefault((figure.label, figure.unit), {})[run.name] = figure
+            if figure.value is None:
+                continue
+            first = rows.setdefault((figure.label, figure.unit), {}).setdefault(run.name, figure)
+            if first.value != figure.value:  # as when methane is subtracted for one result and not the other
+                key = f"{figure.label}, for the outlet concentration", figure.unit
+                rows.setdefault(key, {})[run.name] = figure
     return rows

@@ -11,7 +11,7 @@ from ventlog.report.contents import Report
 from ventlog.report.data_files import JOB_COPY, DataFile, attachment_name
 from ventlog.report.folder import DATA, MANIFEST
 from ventlog.report.pdf.blocks import Section, note, paragraph, subheading
-from ventlog.report.pdf.tables import Cell, strong, table
+from ventlog.report.pdf.tables import Cell, side_by_side, strong, table
 from ventlog.report.run_figures import shown_unit
 from ventlog.report.series import Series
 from ventlog.report.tones import Toned
@@ -36,8 +36,7 @@ def sections(report: Report, files: list[DataFile]) -> list[Section]:
 
 def _series(report: Report, series: Series) -> Iterator[Flowable]:
     names = [name for name in report.plan.channels if series.good.get(name)]
-    for first in range(0, len(names), _CHANNELS_ACROSS):
-        across = names[first : first + _CHANNELS_ACROSS]
+    for across in side_by_side(names, _CHANNELS_ACROSS):
         titles = [f"{name}\n{shown_unit(report.plan.channels[name].unit)}" for name in across]
         rows: list[list[Cell]] = [
             [

@@ -23,6 +23,15 @@ class Section(NamedTuple):
     title: str
     blocks: Iterable[Flowable]
     new_page: bool = False  # unless the page before has barely begun
+    subject: str = ""  # tells it from others of the same title in the contents
+
+
+class Subheading(Paragraph):
+    """Stays on the page of the block after it."""
+
+
+class Note(Paragraph):
+    """Stays on the page of the block before it."""
 
 
 def style(size: float, colour: str = INK["plain"], *, bold: bool = False, **more: float) -> ParagraphStyle:
@@ -49,19 +58,15 @@ def paragraph(text: str, look: ParagraphStyle = BODY) -> Paragraph:
 
 
 def note(text: str) -> Paragraph:
-    return paragraph(text, _NOTE)
+    return Note(literal(text), _NOTE)
 
 
 def bullets(texts: Iterable[str]) -> list[Flowable]:
     return [Paragraph(literal(text), _BULLET, bulletText="•") for text in texts]
 
 
-class Subheading(Paragraph):
-    pass
-
-
 def subheading(text: str, room: float = 0) -> list[Flowable]:
-    """It stays with the next block, and moves to the next page unless `room` points are left."""
+    """It moves to the next page unless `room` points are left for it and what follows."""
     return [CondPageBreak(room), Subheading(literal(text), _SUBHEADING)]
 
 

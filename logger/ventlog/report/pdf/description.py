@@ -10,7 +10,7 @@ from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import note, paragraph, subheading
 from ventlog.report.pdf.tables import Cell, pairs, table
 from ventlog.report.tones import Toned, outcome
-from ventlog.store.records import Inspection
+from ventlog.store.records import Inspection, LabResult
 from ventlog.text import listed, plain
 
 
@@ -19,10 +19,11 @@ def _groups(report: Report) -> dict[str, dict[str, str]]:
     purpose, device = {}, {}
     if result:
         test, limit = result.test, result.limit
+        compounds = dict.fromkeys(found.compound for found in report.facts.of(LabResult))
         purpose = {
             "Regulation": f"{test.rules.title}; {test.rules.citations.test}",
             "Pollutant": test.pollutant.upper(),
-            "Parameters measured": ", ".join(report.plan.channels) or "by sample and by entry only",
+            "Parameters measured": ", ".join([*compounds, *report.plan.channels]) or "by entry only",
             "Emission standard": f"{limit.subject} {limit.text} ({limit.citation})",
         }
         device = {"Control device": test.device.replace("-", " ").capitalize()}

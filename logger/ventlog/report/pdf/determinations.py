@@ -10,15 +10,15 @@ from ventlog.report.pdf.results import findings_table
 from ventlog.report.pdf.tables import table
 from ventlog.report.pdf.working import worked
 from ventlog.report.run_figures import shown_unit
-from ventlog.report.tones import INK
+from ventlog.report.tones import INK, Toned
 from ventlog.text import significant
 
 _MOST_STEPS = 250  # a year of daily averages would bury the rest of the report
-_MET = {True: "yes", False: "no", None: "unknown"}
+_MET = {True: Toned("yes", "good"), False: Toned("no", "bad"), None: Toned("unknown", "caution")}
 
 
 def section(determination: Worked) -> Section:
-    return Section(determination.title, _blocks(determination), new_page=True)
+    return Section(determination.title, _blocks(determination), new_page=True, subject=determination.name)
 
 
 def _blocks(determination: Worked) -> Iterator[Flowable]:
@@ -28,8 +28,10 @@ def _blocks(determination: Worked) -> Iterator[Flowable]:
         rows = ([f.label, significant(f.value), shown_unit(f.unit), f.citation] for f in figures)
         yield table(["Result", "Value", "Unit", "Citation"], rows)
     if criteria := determination.criteria:
-        rows = ([c.meaning, c.value_text, c.limit_text, _MET[c.established], c.citation] for c in criteria)
-        yield table(["Condition", "Value", "Must be", "Met", "Citation"], rows)
+        yield table(
+            ["Condition", "Value", "Must be", "Met", "Citation"],
+            ([c.meaning, c.value_text, c.limit_text, _MET[c.established], c.citation] for c in criteria),
+        )
     if determination.findings:
         yield findings_table(determination.findings)
     for listing in determination.tables:

@@ -69,7 +69,7 @@ def _certification(report: Report) -> Iterator[Flowable]:
         "I have reviewed this report. Based on information and belief formed after reasonable inquiry, "
         "its statements and information are true, accurate and complete."
     )
-    yield _signature("Responsible official", details.official, report.plan.job.facility)
+    yield _signature("Responsible official", details.official, details.official and report.plan.job.facility)
 
 
 def _signature(role: str, *names: str) -> Flowable:

@@ -5,7 +5,7 @@ That saves laying the whole document out twice.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,23 +16,33 @@ from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, 
 
 from ventlog import __version__
 from ventlog.report.contents import Report
-from ventlog.report.pdf.blocks import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, WIDTH, Section, Subheading, subheading
+from ventlog.report.pdf.blocks import (
+    MARGIN,
+    PAGE_HEIGHT,
+    PAGE_WIDTH,
+    WIDTH,
+    Note,
+    Section,
+    Subheading,
+    subheading,
+)
 from ventlog.report.pdf.fonts import BOLD, REGULAR, shortened, width
 from ventlog.report.tones import INK, NAVY, RULE
 
 _RIGHT = PAGE_WIDTH - MARGIN
 _SMALL = 7.5
 _FRAME_HEIGHT = PAGE_HEIGHT - 2 * 56
-_TALLEST_UNBROKEN = 260  # about 16 rows of a table
+_TALLEST_UNBROKEN = 330  # about 21 rows of a table
 _LEAST_START = 100  # of a taller block
 
 rl_config.useA85 = 0  # binary streams: smaller, and much quicker to write
 
 
 class _Heading(Flowable):
-    def __init__(self, number: str, title: str) -> None:
+    def __init__(self, number: str, section: Section) -> None:
         super().__init__()
-        self.number, self.title, self.page = number, title, 0
+        self.number, self.title, self.page = number, section.title, 0
+        self.entry = ": ".join(filter(None, (section.title, section.subject)))
         self.key = f"section{number}"
         self.width, self.height = WIDTH, 30
         self.spaceBefore = 14
@@ -41,7 +51,7 @@ class _Heading(Flowable):
         canvas = self.canv
         self.page = canvas.getPageNumber()
         canvas.bookmarkHorizontal(self.key, 0, self.height)
-        canvas.addOutlineEntry(f"{self.number}  {self.title}", self.key)
+        canvas.addOutlineEntry(f"{self.number}  {self.entry}", self.key)
         canvas.setFillColor(HexColor(NAVY))
         canvas.setFont(BOLD, 14)
         canvas.drawString(0, 15, shortened(f"{self.number}   {self.title}", WIDTH, BOLD, 14))
@@ -57,7 +67,7 @@ class _ContentsLine(Flowable):
 
     def draw(self) -> None:
         canvas, heading = self.canv, self._heading
-        title = shortened(heading.title, WIDTH - 70, REGULAR, 9.5)
+        title = shortened(heading.entry, WIDTH - 70, REGULAR, 9.5)
         canvas.setFillColor(HexColor(INK["plain"]))
         canvas.setFont(REGULAR, 9.5)
         canvas.drawString(0, 4, heading.number)
@@ -89,13 +99,14 @@ def _unbroken(blocks: Iterable[Flowable]) -> Iterator[Flowable]:
     """A short block is not split between pages, and no heading is parted from what follows it."""
     headings: list[Flowable] = []
     room = 0.0
-    for block in blocks:
+    for block, following in pairwise(chain(blocks, [None])):
+        assert block is not None
         if isinstance(block, CondPageBreak):
             room = max(room, sum(map(_height, headings)) + block.height)
         elif isinstance(block, _Heading | Subheading):
             headings.append(block)
         else:
-            whole = _height(block)
+            whole = _height(block) + (_height(following) if isinstance(following, Note) else 0)
             needed = sum(map(_height, headings)) + (whole if whole <= _TALLEST_UNBROKEN else _LEAST_START)
             yield from (CondPageBreak(min(max(room, needed), _FRAME_HEIGHT - 1)), *headings, block)
             headings, room = [], 0.0
@@ -123,7 +134,7 @@ def _furnish(canvas: Canvas, report: Report) -> None:
         canvas.setFont(BOLD, _SMALL)
         canvas.setFillColor(HexColor(INK["bad"]))
         words = shortened(f"ALTERED. {report.alteration}", WIDTH, BOLD, _SMALL)
-        canvas.drawString(MARGIN, top - 14, words)
+        canvas.drawString(MARGIN, top + 12, words)
     canvas.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
     canvas.rotate(50)
     canvas.setFont(BOLD, 92)
@@ -163,7 +174,7 @@ def build(
         begun = [(section, iter(section.blocks)) for section in group]
         filled = [(section, first, rest) for section, rest in begun if (first := next(rest, None))]
         for number, (section, first, rest) in enumerate(filled, 1):
-            headings.append(_Heading(numeral(number), section.title))
+            headings.append(_Heading(numeral(number), section))
             body += [PageBreak()] if number == 1 else []
             opening = CondPageBreak(500 if section.new_page else 0), headings[-1], first
             body.append(_Remainder(_unbroken(chain(opening, rest))))

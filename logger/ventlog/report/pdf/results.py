@@ -14,7 +14,7 @@ from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import WIDTH, banner, bullets, note, paragraph, style, subheading
 from ventlog.report.pdf.charts import Dot, LimitChart
 from ventlog.report.pdf.fonts import REGULAR, shortened
-from ventlog.report.pdf.tables import Cell, strong, table
+from ventlog.report.pdf.tables import Cell, side_by_side, strong, table
 from ventlog.report.run_figures import OTHER_UNITS, FigureRows, parameter_by_run, run_by_run, shown_unit
 from ventlog.report.series import statistics
 from ventlog.report.tones import INK, Toned, outcome
@@ -34,6 +34,10 @@ def overview(report: Report, result: TestResult) -> Iterator[Flowable]:
         f"40 CFR {test.rule}, Method {test.method}",
     )
     yield paragraph("  ·  ".join(filter(None, subject)), style(9, INK["muted"], spaceAfter=8))
+    if report.alteration:
+        yield banner(
+            Toned("altered", "bad"), "The job no longer matches its seal. Do not rely on what follows."
+        )
     yield banner(outcome(result.verdict), result.summary)
     yield paragraph(_in_plain_words(result))
     if result.runs:
@@ -190,13 +194,17 @@ def _choices(result: TestResult) -> list[str]:
     ]
 
 
-def _across_runs(columns: dict[str, str], title: str, rows: FigureRows) -> Iterator[Flowable]:
-    for first in range(0, len(columns), _RUNS_ACROSS):
-        across = list(columns)[first : first + _RUNS_ACROSS]
+def _across_runs(
+    result: TestResult, columns: dict[str, str], title: str, rows: FigureRows
+) -> Iterator[Flowable]:
+    judged = {run.results.judged(result.test).label for run in result.runs}
+    for across in side_by_side(list(columns), _RUNS_ACROSS):
         cells = []
         for (label, unit), by_run in rows.items():
             values = [figure.value if (figure := by_run.get(run)) else None for run in across]
-            cells.append([label, shown_unit(unit), *map(significant, values)])
+            cells.append(
+                [label, shown_unit(unit), *map(result.limit.show if label in judged else significant, values)]
+            )
             if other := OTHER_UNITS.get(unit):
                 cells.append(["", shown_unit(other.unit), *(significant(other.of(v)) for v in values)])
         yield table([title, "Unit", *(columns[run] for run in across)], cells)
@@ -205,14 +213,14 @@ def _across_runs(columns: dict[str, str], title: str, rows: FigureRows) -> Itera
 def run_details(result: TestResult) -> Iterator[Flowable]:
     columns = {r.name: f"Run {r.name}" + ("" if r.valid else f"\n({r.state})") for r in result.runs}
     if rows := run_by_run(result):
-        yield from _across_runs(columns, "Figure", rows)
+        yield from _across_runs(result, columns, "Figure", rows)
     if result.parameters and result.runs:
         rows = {
             (p.channel, p.mean.unit): {_MEAN: p.mean, **parameter_by_run(result, p.channel)}
             for p in result.parameters
         }
         yield from subheading("Process parameters")
-        yield from _across_runs(columns | {_MEAN: "Mean of the\nvalid runs"}, "Run average", rows)
+        yield from _across_runs(result, columns | {_MEAN: "Mean of the\nvalid runs"}, "Run average", rows)
 
 
 def uncertainty(report: Report, result: TestResult) -> Iterator[Flowable]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable
 
 from ventlog.assessment.facts import TakenSample
+from ventlog.assessment.lab import recovery
 from ventlog.report.contents import Report
 from ventlog.report.pdf.blocks import note, paragraph, subheading
-from ventlog.report.pdf.tables import table
+from ventlog.report.pdf.tables import side_by_side, table
 from ventlog.store.records import RunValue, Spike
 from ventlog.text import plain, significant
 
@@ -22,8 +23,16 @@ def samples(report: Report) -> Iterator[Flowable]:
         yield from _custody(report, taken)
     if spikes := report.facts.of(Spike):
         yield from subheading("Spike recovery studies")
-        rows = ([s.compound, s.site or "all", *map(plain, (s.unspiked, s.spiked, s.added))] for s in spikes)
-        yield table(["Compound", "Site", "Unspiked, ppmv", "Spiked, ppmv", "Added, ppmv"], rows)
+        rows = (
+            [
+                s.compound,
+                s.site or "all",
+                *map(plain, (s.unspiked, s.spiked, s.added)),
+                significant(recovery(s).value),
+            ]
+            for s in spikes
+        )
+        yield table(["Compound", "Site", "Unspiked, ppmv", "Spiked, ppmv", "Added, ppmv", "Recovery"], rows)
     if values := report.facts.of(RunValue):
         yield from subheading("Figures entered for a run")
         rows = ([v.run, v.site, v.quantity, plain(v.value), v.unit, v.source] for v in values)
@@ -44,7 +53,7 @@ def _sample_row(report: Report, taken: TakenSample) -> list[str]:
         result = "waiting for the lab" if taken.waiting_for_lab else "analyzed"
     else:
         result = "; ".join(_analyzer_readings(report, taken)) or "no usable reading"
-    times = map(report.when, (sample.start_ms, taken.end_ms))
+    times = map(report.when, (sample.start_ms, None if taken.end_ms == sample.start_ms else taken.end_ms))
     return [sample.run, sample.site, sample.sample, f"{sample.kind}, {sample.medium}", *times, result]
 
 
@@ -53,8 +62,8 @@ def _lab_results(analyzed: list[TakenSample]) -> Iterator[Flowable]:
         return
     yield from subheading("Lab results, ppmv")
     compounds = list(dict.fromkeys(result.compound for taken in analyzed for result in taken.results))
-    for first in range(0, len(compounds), _COMPOUNDS_ACROSS):
-        across, rows = compounds[first : first + _COMPOUNDS_ACROSS], []
+    for across in side_by_side(compounds, _COMPOUNDS_ACROSS):
+        rows = []
         for taken in analyzed:
             found = {r.compound: ("" if r.detected else "<") + plain(r.ppmv) for r in taken.results}
             sample = taken.record

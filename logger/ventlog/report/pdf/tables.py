@@ -1,7 +1,8 @@
 """Tables that size their own columns, wrap long text and repeat their heading on each page."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from reportlab.lib.colors import HexColor, white
@@ -21,6 +22,13 @@ _NUMBER = re.compile(r"[<≤≥±+-]? ?[\d,]*\.?\d*(e[-+]\d+)?")
 def strong(cells: Iterable[str]) -> list[Cell]:
     """A row of totals or means."""
     return [Toned(cell, "strong") for cell in cells]
+
+
+def side_by_side(columns: Sequence[str], most: int) -> Iterator[Sequence[str]]:
+    """Columns that are too many for a page, shared evenly between the fewest tables."""
+    if columns:
+        each = math.ceil(len(columns) / math.ceil(len(columns) / most))
+        yield from (columns[first : first + each] for first in range(0, len(columns), each))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Cell]], *, size: float = 8) -> Flowable:

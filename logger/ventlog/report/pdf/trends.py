@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from reportlab.platypus import Flowable
+from reportlab.platypus import CondPageBreak, Flowable
 
 from ventlog.assessment.minutes import Period, covered_ms
 from ventlog.clock import HOUR_MS, MINUTE_MS, SECOND_MS, to_datetime
@@ -16,6 +16,7 @@ from ventlog.report.series import Series, interval_ms
 from ventlog.store.records import OK, Exclusion
 
 _MARGIN_MS = 15 * MINUTE_MS  # on each side of a run, to take in its checks
+_KEY_HEIGHT = 42  # of the note and the legend, which stay with the first run
 _MOST_POINTS = 300
 _MOST_LABELS = 10
 # Each divides a minute or is whole minutes, so that one-minute data falls evenly into them.
@@ -29,14 +30,14 @@ Points = list[tuple[int, float]]
 
 def trends(report: Report) -> Iterator[Flowable]:
     charts = (block for series in report.series for block in _charts(report, series))
-    if first := next(charts, None):
+    if isinstance(first := next(charts, None), CondPageBreak):
+        yield CondPageBreak(first.height + _KEY_HEIGHT)
         yield note(
             "Readings as they were taken, on sample and on gas. "
             "A line breaks where there was no usable reading. "
             '"Set aside" is time that the operator paused or excluded.'
         )
         yield Legend()
-        yield first
         yield from charts
 
 

@@ -12,11 +12,10 @@ from ventlog.assessment.runs import RunResult
 from ventlog.assessment.verdict import TestResult
 from ventlog.report.pdf.blocks import WIDTH, literal, paragraph, style, subheading
 from ventlog.report.pdf.fonts import REGULAR
-from ventlog.report.run_figures import input_symbols, shown_unit, source_of
+from ventlog.report.run_figures import WORKING_DIGITS, input_symbols, shown_unit, source_of
 from ventlog.report.tones import INK, RULE
 from ventlog.text import significant
 
-_DIGITS = 7  # enough for a reader's calculator to reach the same result
 _LABEL = style(8)
 _EQUATION = style(8.5, leading=12.5)
 _SOURCE = style(7, INK["muted"])
@@ -25,7 +24,7 @@ _SOURCE = style(7, INK["muted"])
 def _number(value: float | None) -> str:
     if value is None:
         return "unknown"
-    text = significant(value, _DIGITS)
+    text = significant(value, WORKING_DIGITS)
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
@@ -40,9 +39,10 @@ def _operand(figure: Figure) -> str:
 
 def _equation(figure: Figure) -> str:
     """Symbols, then numbers, then the result, as markup."""
-    result = f"<b>{_number(figure.value)}</b> {literal(shown_unit(figure.unit))}"
+    unit = literal(shown_unit(figure.unit)).replace(" ", "&nbsp;")
+    result = f"=&nbsp;<b>{_number(figure.value)}</b>&nbsp;{unit}"
     if figure.equation is None:
-        return f"{_symbol(figure.symbol)} = {result}"
+        return f"{_symbol(figure.symbol)} {result}"
     # The terms go in last, so that a user's name is not mistaken for part of the equation.
     written = figure.written(lambda term: f"@{figure.inputs.index(term)}@")
     written = re.sub(r"([\d.]+)E([-+]?\d+)", r"\1×10<super>\2</super>", escape(written, quote=False)).replace(
@@ -53,7 +53,7 @@ def _equation(figure: Figure) -> str:
     names = input_symbols(figure)
     symbols = re.sub(r"@(\d+)@", lambda at: _symbol(names[figure.inputs[int(at[1])]]), written)
     numbers = re.sub(r"@(\d+)@", lambda at: _operand(figure.inputs[int(at[1])]), written)
-    return f"{_symbol(figure.symbol)} = {symbols}<br/>= {numbers} = {result}"
+    return f"{_symbol(figure.symbol)} = {symbols}<br/>= {numbers} {result}"
 
 
 def worked(steps: Iterable[Figure]) -> Iterator[Flowable]:
@@ -100,7 +100,7 @@ def of_one_run(result: TestResult) -> Iterator[Flowable]:
         return
     run = min(result.runs, key=lambda run: (not run.valid, run.results.judged(test).value is None))
     yield paragraph(
-        f"This is run {run.name}, step by step, with {_DIGITS} significant digits shown. "
+        f"This is run {run.name}, step by step, with {WORKING_DIGITS} significant digits shown. "
         "The workbook, report.xlsx, works every run in the same way with live formulas."
     )
     seen: set[Figure] = set()

@@ -66,7 +66,7 @@ class ResultSheet:
             self._book.name(name, ref)
         at = figures_of(result.means).index(result.means.judged(result.test))
         value = result.criteria[0].figure.value
-        sheet.put(judged, Formula(means[at].local, MISSING if value is None else value))
+        sheet.put(judged, Formula(means[at].local, MISSING if value is None else value), "exact")
         flags = f"{sheet.ref(_VALID, rows[0]).local}:{sheet.ref(_VALID, rows[-1]).local}"
         sheet.put(counted, Formula(f'COUNTIF({flags},"yes")', len(result.valid_runs)))
         met = [

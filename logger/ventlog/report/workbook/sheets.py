@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any, BinaryIO, NamedTuple
@@ -11,15 +12,20 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ventlog.clock import to_datetime
 from ventlog.report.contents import Report
+from ventlog.report.run_figures import WORKING_DIGITS
 from ventlog.report.tones import INK, NAVY, SHADE, WASH, outcome
+from ventlog.text import significant
 
 MISSING = "n/a"
 _INPUT_BLUE = "#0000C0"
+_LINE_POINTS = 15
+_HEADING_ROWS = 4
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "wrapped": {"text_wrap": True},
     "input": {"font_color": _INPUT_BLUE},
-    "time": {"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"},
+    "time": {"num_format": "yyyy-mm-dd hh:mm:ss"},
+    "exact": {},
     "title": {"bold": True, "font_size": 14, "font_color": NAVY},
     "alarm": {"bold": True, "font_color": INK["bad"]},
     "note": {"font_color": INK["muted"]},
@@ -60,10 +66,12 @@ def yes_no(condition: str, holds: bool) -> Formula:
 class Sheet:
     def __init__(self, book: "Book", name: str, widths: Sequence[float]) -> None:
         self.name, self.next_row = name, 0
-        self._looks = book.looks
+        self._book, self._widths = book, widths
         self._sheet = book.workbook.add_worksheet(name)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
+        self._sheet.repeat_rows(0, _HEADING_ROWS - 1)
+        self._sheet.set_footer("&RPage &P of &N")
         for column, characters in enumerate(widths):
             self._sheet.set_column(column, column, characters)
 
@@ -80,31 +88,38 @@ class Sheet:
         return refs
 
     def put(self, ref: Ref, value: Value, look: str = "plain") -> None:
-        place, looks = (ref.row, ref.column), self._looks
+        place, cell_format = (ref.row, ref.column), self._book.cell_format
         if isinstance(value, Formula):
-            self._sheet.write_formula(*place, f"={value.text}", looks[look], value.value)
+            self._sheet.write_formula(*place, f"={value.text}", cell_format(look, value.value), value.value)
         elif isinstance(value, datetime):
-            self._sheet.write_datetime(*place, value.replace(tzinfo=None), looks["time"])
+            self._sheet.write_datetime(*place, value.replace(tzinfo=None), cell_format("time"))
         elif value is None or value == "":
             if look != "plain":
-                self._sheet.write_blank(*place, None, looks[look])
+                self._sheet.write_blank(*place, None, cell_format(look))
         elif isinstance(value, str):
             # XlsxWriter takes a string of this shape for ready-made XML; a space keeps it text.
             text = f"{value} " if value.startswith("<r>") and value.endswith("</r>") else value
-            self._sheet.write_string(*place, text, looks[look])
+            self._sheet.write_string(*place, text, cell_format(look))
         elif math.isfinite(value):
-            self._sheet.write_number(*place, value, looks["input" if look == "plain" else look])
+            self._sheet.write_number(*place, value, cell_format("input" if look == "plain" else look, value))
 
     def header(self, *titles: str, freeze: bool = False) -> None:
+        # LibreOffice does not make room for a wrapped title by itself.
+        wrapped = (
+            textwrap.wrap(title, max(1, int(w) - 1)) for title, w in zip(titles, self._widths, strict=False)
+        )
+        self._sheet.set_row(self.next_row, _LINE_POINTS * max([1, *map(len, wrapped)]))
         self.add(*titles, look="header")
         if freeze:
+            self._sheet.repeat_rows(0, self.next_row - 1)
             self._sheet.freeze_panes(self.next_row, 0)
 
     def colour_outcomes(self, refs: Iterable[Ref]) -> None:
         """The colour follows the cell's word when a reviewer's change alters it."""
         for ref in refs:
-            for word in ("pass", "fail", "incomplete"):
-                rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": self._looks[word]}
+            for word, tone in map(outcome, ("pass", "fail", "incomplete")):
+                colours = self._book.workbook.add_format({"font_color": INK[tone], "bg_color": WASH[tone]})
+                rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": colours}
                 self._sheet.conditional_format(ref.local, rule)
 
 
@@ -114,11 +129,19 @@ class Book:
         self.workbook = xlsxwriter.Workbook(file, {"in_memory": True})
         created = to_datetime(report.last_entry_ms, UTC).replace(tzinfo=None)
         self.workbook.set_properties({"title": report.title, "created": created})
-        self.looks = {
-            name: self.workbook.add_format({"valign": "top", **look}) for name, look in _LOOKS.items()
-        }
-        for word, tone in map(outcome, ("pass", "fail", "incomplete")):
-            self.looks[word] = self.workbook.add_format({"font_color": INK[tone], "bg_color": WASH[tone]})
+        self._formats: dict[tuple[str, int], Any] = {}
+
+    def cell_format(self, look: str, value: float | str = "") -> Any:
+        """A long number shows as many digits as in the worked calculation. The cell keeps them all."""
+        decimals = 0
+        if look != "exact" and isinstance(value, float) and float(f"{value:.{WORKING_DIGITS}g}") != value:
+            decimals = max(1, len(significant(value, WORKING_DIGITS).partition(".")[2]))
+        if (look, decimals) not in self._formats:
+            digits = {"num_format": f"0.{'0' * decimals}"} if decimals else {}
+            # To the left, since most columns mix words, times and figures in different units.
+            settings = {"align": "left", "valign": "top", **_LOOKS[look], **digits}
+            self._formats[look, decimals] = self.workbook.add_format(settings)
+        return self._formats[look, decimals]
 
     def sheet(self, title: str, widths: Sequence[float], about: str = "") -> Sheet:
         """A new sheet, headed with its title, the job, the seal and any stamps. Widths are in characters."""
