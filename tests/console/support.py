@@ -3,10 +3,13 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from textual import events
+
 from ventlog.console.app import ConsoleApp
 from ventlog.console.dialogs import Dialog
 
 _PATIENCE_S = 60
+_CHARACTERS = {"space": " ", "question_mark": "?", "minus": "-", "full_stop": "."}
 
 
 class Operator:
@@ -29,7 +32,7 @@ class Operator:
         try:
             async with asyncio.timeout(_PATIENCE_S):
                 while not condition():
-                    await self.pilot.pause(0.01)
+                    await self.pilot.pause(0.002)
         except TimeoutError:
             raise AssertionError(
                 f"Gave up waiting for {what or 'a condition'}:\n{self.screen_text()}"
@@ -39,15 +42,32 @@ class Operator:
         """Line breaks and padding do not matter."""
         await self.until(lambda: text in " ".join(self.screen_text().replace("│", " ").split()), repr(text))
 
-    async def settle(self):
-        await self.until(lambda: not any(w.group != "watch" and not w.is_finished for w in self.app.workers))
-        if isinstance(self.app, ConsoleApp):
-            await self.app.frame.look()
+    def _is_busy(self):
+        nodes = [self.app, *(n for s in self.app.screen_stack for n in s.walk_children(with_self=True))]
+        return (
+            any(worker.group != "watch" and not worker.is_finished for worker in self.app.workers)
+            or any(node.message_queue_size for node in nodes)
+            or not all(node.is_mounted for node in nodes[1:])
+        )
+
+    async def _drain(self):
         await self.pilot.pause(0)
+        await self.until(lambda: not self._is_busy(), "the console to finish")
+
+    async def settle(self):
+        await self._drain()
+        if isinstance(self.app, ConsoleApp) and self.app.frame.is_active:
+            await self.app.frame.look()
+            await self._drain()
+
+    def strike(self, key):
+        """Without waiting. Pilot.press waits for an idle CPU, which is slow and proves nothing."""
+        character = _CHARACTERS.get(key, key if len(key) == 1 else None)
+        self.app.post_message(events.Key(key, character))
 
     async def press(self, *keys):
         for key in keys:
-            await self.pilot.press(key)
+            self.strike(key)
             await self.settle()
 
     async def type(self, text):

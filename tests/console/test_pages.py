@@ -152,7 +152,7 @@ def test_bags_get_custody_and_lab_results(stage_for):
 
     async def work(operator):
         await operator.wait(60, 30)
-        await operator.press("4", "b", "c")
+        await operator.press("4", "b", "y", "c")
         await operator.fill(None, None, "Courier", None, None)
         assert [entry.received_by for entry in operator.scene.facts.of(Custody)] == ["Courier"] * 2
         await operator.press("l")

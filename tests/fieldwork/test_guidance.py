@@ -75,7 +75,7 @@ def test_paused_minutes_do_not_count(ready):
 
 def test_a_calibration_that_has_waited_two_hours_is_due_again(ready):
     ready.stage.advance(2 * 3600, 600)
-    assert ready.advice.text == "Recalibrate inlet_thc."
+    assert ready.advice.text == "Recalibrate inlet_thc: its calibration is over 2 hours old."
 
 
 def test_a_run_that_cannot_be_valid_is_pointed_out_at_once(oxidizer):

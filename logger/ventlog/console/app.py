@@ -66,6 +66,13 @@ class FieldApp(App[T]):
         """Unlike `run`, it waits for whatever is still being written when the operator quits."""
         return asyncio.run(self.run_async())
 
+    async def action_quit(self) -> None:
+        """Textual's Ctrl+Q would drop a form's typing, and skip the warning about gas left on."""
+        self.action_help_quit()
+
+    def action_help_quit(self) -> None:
+        self.notify("Esc leaves a form, and q closes the console.")
+
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._plain]
 
@@ -85,5 +92,5 @@ class ConsoleApp(FieldApp[None]):
     def get_default_screen(self) -> Frame:
         desk, kit, companion = self._opening
         scene = desk.look()
-        self.frame = Frame(desk, kit or kit_for(scene.plan), scene, companion)
+        self.frame = Frame(desk, kit or kit_for(scene.plan), scene, companion, kit_for)
         return self.frame

@@ -14,7 +14,7 @@ from textual.suggester import SuggestFromList
 from textual.widgets import Input, OptionList, Select
 
 from ventlog.console.key_bar import KeyBar
-from ventlog.console.widgets import Cell, Words
+from ventlog.console.widgets import Cell, Words, lines
 from ventlog.errors import VentlogError
 from ventlog.text import printable
 
@@ -152,7 +152,8 @@ class Form(Dialog[bool]):
         super().__init__(heading, intro)
         self.fields, self._submit = fields, submit
         self._inputs: list[Input | _Picker] = []
-        self._is_saving = False
+        self._is_saving = self._is_saved = False
+        self._discarding: list[str] | None = None
 
     def body(self) -> ComposeResult:
         width = max(len(field.label) for field in self.fields) + 1
@@ -186,17 +187,32 @@ class Form(Dialog[bool]):
 
     async def _save(self) -> None:
         values = {f.name: str(box.value).strip() for f, box in zip(self.fields, self._inputs, strict=True)}
-        problem = self.query_one(".problem", Words)
         try:
             await asyncio.to_thread(self._submit, values)
         except (VentlogError, OSError) as error:
-            problem.say(f"Not saved. {error}")
-            problem.display = True
-            self.on_resize()
+            self._object(f"Not saved. {error}")
             self._is_saving = False
         else:
+            self._is_saved = True
             self.answer(True)
 
+    def on_screen_resume(self) -> None:
+        if self._is_saved:  # while something else was in front
+            self.answer(True)
+
+    def _object(self, text: str) -> None:
+        problem = self.query_one(".problem", Words)
+        problem.say(lines(text.splitlines()))
+        problem.display = True
+        self.on_resize()
+
     def action_leave(self) -> None:
-        if not self._is_saving:
+        if self._is_saving:
+            return
+        boxes = zip(self.fields, self._inputs, strict=False)
+        typed = [box.value for field, box in boxes if isinstance(box, Input) and box.value != field.value]
+        if any(typed) and typed != self._discarding:
+            self._discarding = typed
+            self._object("Not saved. Press Esc again to throw away what you typed.")
+        else:
             self.answer(None)

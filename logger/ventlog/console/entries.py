@@ -7,6 +7,7 @@ from ventlog.clock import iso, time_of_day
 from ventlog.console.dialogs import Field
 from ventlog.console.page import Page
 from ventlog.errors import InputError
+from ventlog.fieldwork.guidance import RUN_FIGURES
 from ventlog.plan.units import RUN_VALUE_UNITS
 from ventlog.tables.numbers import Numbers
 from ventlog.tables.times import TypedTimes
@@ -59,14 +60,20 @@ def reading(page: Page, channel: str) -> None:
 
 def run_value(page: Page, run: str) -> None:
     plan = page.scene.plan
-    modelled = bool(plan.test and plan.test.rules.citations.modelled_inlet)
+    modelled = bool(plan.test and plan.test.rules.citations.modelled_inlet and plan.sites_of("inlet"))
     quantities = [quantity for quantity in _FIGURE_NAMES if modelled or quantity != "mass-rate"]
+
+    errors = (finding for each in page.scene.runs if each.name == run for finding in each.errors)
+    lacking = next((finding for finding in errors if finding.code in RUN_FIGURES and finding.remedy), None)
+    wanted = RUN_FIGURES[lacking.code] if lacking else None
 
     def ask(index: int) -> None:
         quantity = quantities[index]
         sites = plan.sites_of("inlet") if quantity == "mass-rate" else list(plan.sites)
+        remedy = lacking.remedy if lacking and quantity == wanted else ""
+        named = (site for site in sites if remedy.endswith(f" at {site}"))
         fields = [
-            Field("site", "Site", choices=sites),
+            Field("site", "Site", next(named, ""), sites),
             Field("value", "Value"),
             Field("unit", "Unit", choices=list(RUN_VALUE_UNITS[quantity])),
             Field("source", "Source", hint="the method or model that it came from"),
@@ -76,7 +83,9 @@ def run_value(page: Page, run: str) -> None:
             page, f"Run {run}: {_FIGURE_NAMES[quantity]}", "values", fields, intro, run=run, quantity=quantity
         )
 
-    page.choose(f"Type a figure for run {run}", [_FIGURE_NAMES[quantity] for quantity in quantities], ask)
+    names = [_FIGURE_NAMES[quantity] + " (lacking)" * (quantity == wanted) for quantity in quantities]
+    start = quantities.index(wanted) if wanted in quantities else 0
+    page.choose(f"Type a figure for run {run}", names, ask, start=start)
 
 
 def exclusion(page: Page) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import ClassVar, Protocol
 
@@ -24,6 +25,7 @@ from ventlog.errors import VentlogError
 from ventlog.fieldwork.alarms import Alarm, alarms
 from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.scene import Advice, Scene
+from ventlog.plan import Plan
 from ventlog.text import listed, printable
 
 _TICK_S = 1.0
@@ -50,6 +52,11 @@ class Companion(Protocol):
     def choices(self) -> Sequence[tuple[str, Callable[[], object]]]: ...
 
 
+def _kind_of(plan: Plan) -> tuple[bool, bool]:
+    """What decides the console's pages."""
+    return bool(plan.test), bool(plan.survey)
+
+
 class Frame(Screen[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -64,8 +71,11 @@ class Frame(Screen[None]):
         *(Binding(f"{number},f{number + 1}", f"page({number - 1})", show=False) for number in range(1, 9)),
     ]
 
-    def __init__(self, desk: Desk, kit: Kit, scene: Scene, companion: Companion | None) -> None:
+    def __init__(
+        self, desk: Desk, kit: Kit, scene: Scene, companion: Companion | None, kit_for: Callable[[Plan], Kit]
+    ) -> None:
         super().__init__()
+        self._kit_for, self._kind = kit_for, _kind_of(scene.plan)
         self.desk, self.kit, self.scene, self.companion = desk, kit, scene, companion
         self.advice = Advice("")
         self.alarms: list[Alarm] = []
@@ -131,6 +141,9 @@ class Frame(Screen[None]):
                 found = [Alarm("console", "", f"what is shown is out of date. {error}")]
             if not self.app.is_running:  # it was closed meanwhile, and its widgets are going
                 return
+            if _kind_of(scene.plan) != self._kind:
+                await self._refit(scene)
+                return
             self.scene = page.scene = scene
             self._show_title(scene)
             self._show_alarms(found)
@@ -139,6 +152,19 @@ class Frame(Screen[None]):
                 page.show()
         if self.companion and self.companion.is_driving:
             await self._keep_up(scene, advice)
+
+    async def _refit(self, scene: Scene) -> None:
+        """The plan has gained or lost its test or survey. An open dialog is left to finish first."""
+        if not self.is_active:
+            return
+        kit = self._kit_for(scene.plan)
+        self.kit = kit if self._kind[1] or scene.plan.survey else replace(kit, guide=self.kit.guide)
+        self.scene, self._kind = scene, _kind_of(scene.plan)
+        self.page = self.kit.pages[0](self.desk, self.kit.guide, scene)
+        self._pages = {type(self.page): self.page}
+        await self.recompose()
+        self._bring_forward()
+        self._wake.set()
 
     async def _keep_up(self, scene: Scene, advice: Advice) -> None:
         """Shows the page where the demo is working. Between changes of task, the viewer may browse."""
@@ -150,12 +176,14 @@ class Frame(Screen[None]):
 
     def _look(self, page: Page, tend: bool) -> tuple[Scene, Advice, list[Alarm]]:
         is_starting = self._is_starting_recorder
-        if tend:
-            if self.companion:
-                self.companion.tick()
-            self.kit.guide.tend(self.desk)
         with self.desk.turn:
+            if tend and self.companion:
+                self.companion.tick()
+            if tend:
+                self.kit.guide.tend(self.desk)
             scene = self.desk.look()
+            if _kind_of(scene.plan) != self._kind:
+                return scene, self.advice, []
             advice = self.kit.guide.advice(scene)
         page.read(scene)
         page.has_read = True

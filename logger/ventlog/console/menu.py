@@ -1,13 +1,18 @@
 """Errands that can be run from any page."""
 
+import os
+import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ventlog import tables
 from ventlog.console.dialogs import Field, Form, Reader
 from ventlog.console.page import Page
+from ventlog.console.widgets import lines
 from ventlog.errors import InputError
 from ventlog.store.records import Note
+
+_REPORTING = threading.Lock()  # a key pressed twice makes one report
 
 
 def write_note(page: Page) -> None:
@@ -22,15 +27,20 @@ def write_note(page: Page) -> None:
 
 
 def make_report(page: Page) -> None:
-    def write() -> Path:
-        from ventlog.report import write_report  # slow to import, and most sittings never need it
+    def write() -> Path | None:
+        if not _REPORTING.acquire(blocking=False):
+            return None
+        try:
+            from ventlog.report import write_report  # slow to import, and most sittings never need it
 
-        return write_report(page.desk.job, page.desk.report_folder)
+            return write_report(page.desk.job, page.desk.report_folder)
+        finally:
+            _REPORTING.release()
 
-    def written(pdf: Path) -> None:
-        page.app.clear_notifications()
-        text = f"{pdf.resolve()}\n\nThe workbook, the raw data and a copy of the job are in the same folder."
-        page.app.push_screen(Reader("The report is ready", text))
+    def written(pdf: Path | None) -> None:
+        if pdf:
+            rest = "The workbook, the raw data and a copy of the job are in the same folder."
+            page.show_text("The report is ready", lines([str(pdf.resolve()), "", rest]))
 
     page.tell("Making the report...")
     page.work(write, written)
@@ -52,7 +62,7 @@ def _typed_path(text: str) -> Path:
     """Windows puts quotes round a copied path."""
     if not text.strip('"'):
         raise InputError("Type the file's path.")
-    return Path(text.strip('"')).expanduser()
+    return Path(os.path.expanduser(text.strip('"')))  # noqa: PTH111 - Path's own raises on ~nobody
 
 
 def import_table(page: Page, table: str = "") -> None:

@@ -7,11 +7,13 @@ from typing import TypeVar
 from textual.containers import Vertical
 from textual.message import Message
 
-from ventlog.console.dialogs import Choose, Confirm, Field, Form
+from ventlog.console.dialogs import Choose, Confirm, Field, Form, Reader
 from ventlog.console.widgets import Cell, lines
 from ventlog.errors import VentlogError
 
 T = TypeVar("T")
+
+_TURN_S = 0.5
 
 
 class JobChanged(Message):
@@ -31,7 +33,7 @@ class Panel(Vertical):
             except (VentlogError, OSError) as error:
                 self.complain(str(error))
             else:
-                if self.app.is_running:
+                if self.app.is_running and self.is_attached:
                     then(result)
             self.look_again()
 
@@ -45,6 +47,14 @@ class Panel(Vertical):
     def complain(self, text: str) -> None:
         self.app.clear_notifications()
         self.notify(text, title="Not done", severity="error", markup=False, timeout=10)
+
+    def show_text(self, heading: str, text: Cell) -> None:
+        """What a slow task has to say waits its turn, since a dialog that opened now would take the keys."""
+        if self.screen.is_active:
+            self.app.clear_notifications()
+            self.app.push_screen(Reader(heading, text))
+        else:
+            self.set_timer(_TURN_S, lambda: self.show_text(heading, text))
 
     def confirm(self, question: str, reasons: Sequence[Cell], then: Callable[[], object]) -> None:
         def closed(yes: bool | None) -> None:

@@ -46,6 +46,7 @@ class Desk:
         self.report_folder = job.path.with_name(f"{job.path.stem}-report")
         self.wants_recorder = True  # False at the office, where no recorder is no alarm
         self.turn = threading.RLock()
+        self.last_scene: Scene | None = None
         self._assessor = Assessor(job)
         self._assessment: Assessment | None = None
         self._assessed_ms = self._looked_ms = 0
@@ -67,7 +68,8 @@ class Desk:
             readings = {
                 name: self._since_check_began(scene, on) for name, on in last.analyzers.on_gas.items()
             }
-            return replace(scene, on_gas_readings=readings)
+            self.last_scene = replace(scene, on_gas_readings=readings)
+            return self.last_scene
 
     def _may_have_moved(self, last: Assessment, exact: bool) -> bool:
         """Without a new record, only a run that is open or has just ended takes in new readings."""

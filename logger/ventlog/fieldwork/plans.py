@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from ventlog.assessment.analyzers import Analyzers
 from ventlog.assessment.disclosures import plan_findings
 from ventlog.assessment.facts import Facts
 from ventlog.clock import Clock
@@ -93,6 +94,18 @@ def _conflicts(job: Job, facts: Facts, plan: Plan, from_ms: int | None) -> Itera
             used |= {name for name in dropped if next(job.readings(channels=[name]), None)}
         if used:
             yield f"The job has data for {field} {listed(sorted(map(str, used)))}, so the plan must keep it."
+    for name, on in Analyzers(facts).on_gas.items() if not old.survey else ():
+        before, after = old.channels[name], plan.channels.get(name)
+        # A check is judged by the plan in force at its first response.
+        has_new_values = from_ms is not None and (
+            (after and (before.span, before.calibrated_as) != (after.span, after.calibrated_as))
+            or any(plan.cylinders.get(number, gas) != gas for number, gas in old.cylinders.items())
+        )
+        if has_new_values or (after and after.quantity != before.quantity) or plan.survey:
+            yield (
+                f"{name} is on {on.cylinder}. Finish or abandon that check first; "
+                "only a cylinder with a name of its own can join it."
+            )
     if from_ms is None:
         return
     if (old.test, old.survey) != (plan.test, plan.survey):

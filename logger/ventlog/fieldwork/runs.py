@@ -1,16 +1,22 @@
 """Starting, pausing and ending runs."""
 
 import itertools
+from dataclasses import replace
 
 from ventlog.assessment.runs import RunResult, needed_analyzers
 from ventlog.assessment.sampling import required_minutes
 from ventlog.assessment.verdict import TestResult
+from ventlog.clock import HOUR_MS
 from ventlog.errors import InputError
 from ventlog.fieldwork import sampling
+from ventlog.fieldwork.sample_lines import exclusions_owed, gas_in_line
 from ventlog.fieldwork.scene import Scene
-from ventlog.fieldwork.stack_checks import errors_for_next_run, unclosed_runs
+from ventlog.fieldwork.sequence import title
+from ventlog.fieldwork.stack_checks import StackChecks, errors_for_next_run, unclosed_runs
 from ventlog.store.records import OK, BothWays, Record, RunEnd, RunPause, RunResume, RunStart, RunVoid
 from ventlog.text import listed
+
+_CLOSED_WITHIN_MS = 2 * HOUR_MS  # from a run's start to the end of the check after it
 
 
 def result_of(scene: Scene) -> TestResult:
@@ -40,7 +46,25 @@ def cautions_on_starting(scene: Scene) -> list[str]:
             cautions.append(f"{channel} has not been checked since run {listed(unclosed)}.")
         elif (status := scene.status(channel)) not in (OK, "not-typed"):
             cautions.append(f"{channel} is {status}; no minute counts until it is on the sample.")
+        elif other := gas_in_line(scene, channel):
+            cautions.append(
+                f"The gas of {other} may be reaching {channel}; no minute counts until it clears."
+            )
+        elif problem := _closing_gas_expires(scene, channel):
+            cautions.append(problem)
     return cautions
+
+
+def _closing_gas_expires(scene: Scene, channel: str) -> str:
+    procedure, then = StackChecks(), replace(scene, now_ms=scene.now_ms + _CLOSED_WITHIN_MS)
+    kind = procedure.kinds(scene, channel)[1]
+    steps = zip(procedure.steps(scene, channel, kind), procedure.steps(then, channel, kind), strict=True)
+    for now, later in steps:
+        if later.best is None or (
+            now.best and later.best != now.best and (later.best.caution or kind == "bias")
+        ):
+            return f"The {channel} {title(kind)} after the run may find no {now.name} gas in date. Add one."
+    return ""
 
 
 def cautions_on_stopping(scene: Scene) -> list[str]:
@@ -52,6 +76,9 @@ def cautions_on_stopping(scene: Scene) -> list[str]:
         )
     if lacking := sampling.grabs_lacking(scene, run):
         cautions.append(f"It lacks {lacking} of its grabs, so it will be invalid.")
+    for channel in run.analyzers:
+        if (other := gas_in_line(scene, channel)) in scene.analyzers.on_gas:
+            cautions.append(f"{other} is on gas, and that time will come off the minutes of {channel} too.")
     return cautions
 
 
@@ -69,12 +96,22 @@ def start(scene: Scene) -> list[Record]:
         raise InputError(
             f"Run {later[0]} ends in the future. Check the PC's clock, or correct the run's times."
         )
-    return [RunStart(scene.now_ms, next_name(scene))]
+    return [RunStart(scene.now_ms, next_name(scene)), *exclusions_owed(scene, run_starts=True)]
 
 
 def stop(scene: Scene) -> list[Record]:
     run = _open(scene)
-    return [*sampling.end_bags(scene), RunEnd(max(scene.now_ms, run.run.start_ms + 1), run.name)]
+    end = RunEnd(max(scene.now_ms, run.run.start_ms + 1), run.name)
+    return [*sampling.end_bags(scene), end, *exclusions_owed(scene, run_stops=True)]
+
+
+def stop_as_agreed(scene: Scene, name: str, was_cautioned: bool) -> list[Record]:
+    """While the question was on screen, another grab may have fallen due, or another run begun."""
+    if _open(scene).name != name:
+        raise InputError(f"Run {name} has ended already.")
+    if not was_cautioned and (cautions := cautions_on_stopping(scene)):
+        raise InputError(f"Run {name} was not stopped. {cautions[0]}")
+    return stop(scene)
 
 
 def pause(scene: Scene) -> list[Record]:

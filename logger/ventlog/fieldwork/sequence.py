@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from ventlog.clock import SECOND_MS
 from ventlog.errors import InputError
 from ventlog.fieldwork import settling
 from ventlog.fieldwork.procedure import Judgement, Kind, Option, Procedure, Step
+from ventlog.fieldwork.sample_lines import exclusions_owed
 from ventlog.fieldwork.scene import Advice, Scene
 from ventlog.plan.rules import thresholds
-from ventlog.store.records import Exclusion, GasOff, GasOn, GasResponse, Note, Record, ResponseTime
+from ventlog.store.records import GasOff, GasOn, GasResponse, Note, Record, ResponseTime
 from ventlog.text import significant
 
 Phase = Literal["settling", "stable", "next-gas", "finished"]
@@ -62,6 +62,17 @@ class Sequence:
         return "stable" if (response := self.response) and response.stable else "settling"
 
     @property
+    def position(self) -> tuple[int, bool]:
+        """Changes with each step that anyone takes."""
+        return self.on.id, self.flowing
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Accepting the response as it stands takes a second thought."""
+        judgement = self.judgement
+        return self.phase == "settling" or bool(judgement and judgement.word in ("fail", "warning"))
+
+    @property
     def is_typed(self) -> bool:
         """The analyzer has no data link, so the operator reads its display."""
         return self.scene.plan.channels[self.channel].source is None
@@ -90,14 +101,34 @@ class Sequence:
         if self.is_typed:
             return Advice(f"{where}: type the response to the {gas}", "check", self.channel)
         if self.phase == "stable":
-            return Advice(f"{where}: the {gas} is stable; accept it", "check", self.channel)
+            then = ", and would FAIL" if self._would_fail else "; accept it"
+            return Advice(f"{where}: the {gas} is stable{then}", "check", self.channel)
+        if (status := self.scene.status(self.channel)) != "on-gas":
+            return Advice(f"{where}: it is {status}. Put that right, or abandon it", subject=self.channel)
         return Advice(f"{where}: wait for the {gas} to settle", subject=self.channel)
 
     def gas_on(self, option: Option) -> list[Record]:
         """The next step's gas, or another cylinder for this one."""
         if self.phase == "finished" or (self.flowing and self.on.check == "response-time"):
             raise InputError(f"The gas cannot be changed at this point of the {title(self.on.check)}.")
-        return [_gas_on(self.scene, self.channel, self.on.check, self.step, option, self.on.check_id)]
+        on = _gas_on(self.scene, self.channel, self.on.check, self.step, option, self.on.check_id)
+        if not self._would_fail:
+            return [on]
+        text = f"Changed the {self.channel} {self.step.name} gas from {self.on.cylinder}{self._passed_over}"
+        return [Note(self.scene.now_ms, text), on]
+
+    @property
+    def _would_fail(self) -> str:
+        judgement = self.judgement if self.phase == "stable" else None
+        return judgement.text if judgement and judgement.word == "fail" else ""
+
+    @property
+    def _passed_over(self) -> str:
+        """What the analyzer reads, for the record, when that is not accepted."""
+        if self.response is None:
+            return ""
+        failing = f", which would have failed with {self._would_fail}" if self._would_fail else ""
+        return f", reading {significant(self.response.value)}{failing}"
 
     def accept(self, typed: float | None = None) -> list[Record]:
         """`typed` is the response read off the analyzer's display; in a response-time check, the seconds."""
@@ -106,7 +137,8 @@ class Sequence:
         if self.on.check == "response-time":
             return self._accept_timing(typed)
         if typed is not None:
-            return [replace(self._record(typed, None), reason="Typed by the operator")]
+            linked = f", with the data link{self._passed_over[1:]}" if self.response else ""
+            return [replace(self._record(typed, None), reason=f"Typed by the operator{linked}")]
         if (response := self.response) is None:
             status = self.scene.status(self.channel)
             raise InputError(f"{self.channel} has too few usable readings on this gas (it is {status}).")
@@ -136,35 +168,14 @@ class Sequence:
 
     def back_to_sample(self, reason: str = "") -> list[Record]:
         """Leaving a check unfinished takes a reason, so that a failing one cannot quietly vanish."""
-        scene = self.scene
-        records: list[Record] = [GasOff(scene.now_ms, self.channel), *self._neighbours_excluded()]
+        scene, channel = self.scene, self.channel
+        records = [GasOff(scene.now_ms, channel), *exclusions_owed(scene, coming_off=channel)]
         if self.phase != "finished":
             if not reason.strip():
                 raise InputError("Give a reason for leaving the check unfinished.")
-            response = self.response
-            read = f", reading {significant(response.value)}" if response else ""
-            text = (
-                f"Left the {self.channel} {title(self.on.check)} at its {self.step.name} gas{read}: {reason}"
-            )
-            records.append(Note(scene.now_ms, text))
+            left = f"Left the {channel} {title(self.on.check)} at its {self.step.name} gas"
+            records.append(Note(scene.now_ms, f"{left}{self._passed_over}: {reason}"))
         return records
-
-    def _neighbours_excluded(self) -> list[Exclusion]:
-        """Gas sent to the probe reaches every analyzer on that sample line."""
-        scene, channels = self.scene, self.scene.plan.channels
-        this = channels[self.channel]
-        if not scene.open_run or (this.quantity == "o2" and self.on.check == "calibration"):
-            return []
-        return [
-            Exclusion(
-                self.marks[0].time_ms,
-                scene.now_ms + round(2 * _response_s(scene, name) * SECOND_MS),
-                name,
-                reason=f"{self.channel}, at the same site, was on gas",
-            )
-            for name, other in channels.items()
-            if name != self.channel and other.is_analyzer and other.site == this.site
-        ]
 
 
 def _response_s(scene: Scene, channel: str) -> float:
@@ -196,6 +207,14 @@ def sequences(scene: Scene, procedure: Procedure) -> list[Sequence]:
 def under_way(scene: Scene, procedure: Procedure, channel: str) -> Sequence:
     if (sequence := sequence_of(scene, procedure, channel)) is None:
         raise InputError(f"{channel} is not on gas.")
+    return sequence
+
+
+def unmoved(scene: Scene, seen: Sequence) -> Sequence:
+    """The check as it is now. A key meant for one gas must never land on the next."""
+    sequence = under_way(scene, seen.procedure, seen.channel)
+    if sequence.position != seen.position:
+        raise InputError(f"The {seen.channel} {title(seen.on.check)} has moved on. Look at it again.")
     return sequence
 
 

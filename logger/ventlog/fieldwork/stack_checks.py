@@ -1,32 +1,21 @@
 """Guided checks for a performance test: Method 25A for FIDs, and Method 3A for O2 analyzers."""
 
-from collections.abc import Iterator
-
-from ventlog.assessment import hydrocarbon_checks, oxygen_checks
-from ventlog.assessment.checks import Check, Point, wrong_gas
+from ventlog.assessment import hydrocarbon_checks
+from ventlog.assessment.checks import Check, Point
 from ventlog.assessment.facts import Run
 from ventlog.assessment.figures import Criterion
 from ventlog.assessment.findings import Finding
 from ventlog.clock import HOUR_MS
-from ventlog.fieldwork.procedure import Judgement, Kind, Option, PastCheck, Procedure, Step, expiry
+from ventlog.fieldwork.procedure import Judgement, Kind, PastCheck, Procedure, Step
 from ventlog.fieldwork.scene import Scene
-from ventlog.plan.model import ZERO_GASES
+from ventlog.fieldwork.sequence import title
+from ventlog.fieldwork.stack_gases import last_passed, options_for, reads_oxygen, span_of
 from ventlog.plan.rules import method_3a, method_25a
 from ventlog.store.records import GasResponse, Level
 from ventlog.text import fixed, listed, plain, significant
 
 _ADJUST = "Set the analyzer to read this gas, then let it settle."
 _HANDS_OFF = "Do not adjust the analyzer."
-
-
-def _is_oxygen(scene: Scene, channel: str) -> bool:
-    return scene.plan.channels[channel].quantity == "o2"
-
-
-def _last(scene: Scene, channel: str, kind: str) -> Check | None:
-    """The latest passed check of a kind."""
-    checks = reversed(scene.analyzers.checks_of(channel))
-    return next((check for check in checks if check.kind == kind and check.outcome == "passed"), None)
 
 
 def errors_for_next_run(scene: Scene, channel: str) -> list[Finding]:
@@ -36,14 +25,50 @@ def errors_for_next_run(scene: Scene, channel: str) -> list[Finding]:
 
 
 def unclosed_runs(scene: Scene, channel: str) -> list[str]:
-    """Finished runs that still need their drift or bias check."""
+    """Finished runs that still need their drift or bias check. An invalid one does too, since it may yet be
+    saved: reported both ways, its times corrected, or its readings imported."""
     return [
         run.name
         for run in scene.runs
-        if run.state in ("pending", "valid")
+        if run.run.end_ms is not None
+        and run.state != "void"
         and channel in run.brackets
-        and any(finding.remedy for finding in run.brackets[channel].findings)
+        and (errors := [f for f in run.brackets[channel].findings if f.severity == "error"])
+        and all(finding.remedy for finding in errors)
     ]
+
+
+def runs_to_make(scene: Scene) -> int:
+    """A run that only waits for a check, a figure or the lab need not be made again."""
+    test = scene.plan.test
+    hopeful = sum(run.state in ("valid", "pending") for run in scene.runs)
+    return max(0, test.rules.runs - hopeful) if test else 0
+
+
+def why_recalibrate(scene: Scene, channel: str) -> str:
+    """Empty if its calibration will serve the next run, or if it never had one."""
+    checks = scene.analyzers.checks_of(channel)
+    if (calibration := next((c for c in reversed(checks) if c.kind == "calibration"), None)) is None:
+        return ""
+    if {finding.code for finding in errors_for_next_run(scene, channel)} - {"bias-missing"}:
+        since = reversed(checks[checks.index(calibration) :])
+        bad = next((c for c in since if c.outcome in ("failed", "expired") or c.drifted), calibration)
+        closed = [r.name for r in scene.runs if channel in r.analyzers and r.brackets[channel].after is bad]
+        what = {
+            "failed": f"FAILED, which voids run {listed(closed)}" if closed else "FAILED",
+            "expired": "used an expired cylinder",
+            "incomplete": "was not finished",
+            "passed": "showed too much drift",
+        }
+        return f"its {title(bad.kind)} {what[bad.outcome]}"
+    if calibration.method != "25A":
+        return ""
+    if calibration.plan.channels[channel].span != scene.plan.channels[channel].span:
+        return "its span has changed"
+    hours = method_25a().calibration_hours
+    is_unused = not any(run.run.start_ms >= calibration.end_ms for run in scene.runs)
+    is_stale = is_unused and scene.now_ms - calibration.end_ms > hours * HOUR_MS
+    return f"its calibration is over {plain(hours)} hours old" if is_stale else ""
 
 
 class StackChecks(Procedure):
@@ -54,48 +79,38 @@ class StackChecks(Procedure):
         return [name for name, channel in scene.plan.channels.items() if channel.is_analyzer]
 
     def kinds(self, scene: Scene, channel: str) -> tuple[Kind, ...]:
-        return "calibration", "bias" if _is_oxygen(scene, channel) else "drift", "response-time"
+        return "calibration", "bias" if reads_oxygen(scene, channel) else "drift", "response-time"
 
     def due(self, scene: Scene, channel: str) -> Kind | None:
         result, closing = scene.assessment.test, self.kinds(scene, channel)[1]
-        if result is None or (result.test.method == "18" and not _is_oxygen(scene, channel)):
+        if result is None or (result.test.method == "18" and not reads_oxygen(scene, channel)):
             return None
         if unclosed_runs(scene, channel):
             return closing
-        if scene.open_run or not result.runs_lacking:
+        if scene.open_run or not runs_to_make(scene):
             return None
         codes = {finding.code for finding in errors_for_next_run(scene, channel)}
-        if codes - {"bias-missing"} or self._is_stale(scene, channel):
+        if "calibration-missing" in codes or why_recalibrate(scene, channel):
             return "calibration"
         if codes:
             return "bias"
         return "response-time" if scene.analyzers.response_s(channel) is None and not scene.runs else None
-
-    def _is_stale(self, scene: Scene, channel: str) -> bool:
-        calibration = _last(scene, channel, "calibration")
-        return (
-            calibration is not None
-            and calibration.method == "25A"
-            and not any(run.run.start_ms >= calibration.end_ms for run in scene.runs)
-            and scene.now_ms - calibration.end_ms > method_25a().calibration_hours * HOUR_MS
-        )
 
     def caution(self, scene: Scene, channel: str, kind: Kind) -> str:
         closing = self.kinds(scene, channel)[1]
         at_risk = unclosed_runs(scene, channel) + ([scene.open_run.name] if scene.open_run else [])
         if kind == "calibration" and at_risk:
             return f"Recalibrating {channel} before its {closing} check loses run {listed(at_risk)}."
-        if kind == closing and _last(scene, channel, "calibration") is None:
+        if kind == closing and last_passed(scene, channel, "calibration") is None:
             return f"{channel} has no passed calibration to compare a {closing} check with."
         return ""
 
     def steps(self, scene: Scene, channel: str, kind: Kind) -> list[Step]:
         def step(*levels: Level, hint: str = _HANDS_OFF, timed: int = 0) -> Step:
-            options = (_option(scene, channel, kind, *pair) for pair in _candidates(scene, channel, levels))
-            ranked = sorted(options, key=lambda option: _rank(scene, channel, kind, option))
-            return Step("upscale" if len(levels) > 1 else levels[0], tuple(ranked), hint, timed)
+            name = "upscale" if len(levels) > 1 else levels[0]
+            return Step(name, options_for(scene, channel, kind, levels), hint, timed)
 
-        is_oxygen = _is_oxygen(scene, channel)
+        is_oxygen = reads_oxygen(scene, channel)
         if kind == "response-time":
             switch = "When it is stable, accept it and change the gas at the same moment."
             if is_oxygen:  # the longer of the rise and the fall
@@ -118,7 +133,7 @@ class StackChecks(Procedure):
         return [step(level) for level in hydrocarbon_checks.DRIFT_LEVELS]
 
     def scale(self, scene: Scene, channel: str, cylinder: str) -> float:
-        return _span(scene, channel)
+        return span_of(scene, channel)
 
     def judge(self, scene: Scene, response: GasResponse) -> Judgement:
         channel = response.channel
@@ -132,7 +147,7 @@ class StackChecks(Procedure):
         if response.check != "calibration":
             return Judgement("", "there is no calibration to compare it with")
         gas = point.gas.value or 0
-        if _is_oxygen(scene, channel):  # its error is judged once the high gas has set the span
+        if reads_oxygen(scene, channel):  # its error is judged once the high gas has set the span
             is_off = abs(response.response - gas) > method_3a().alternative_percent_o2
             off = f"{channel} reads {significant(response.response)} on {plain(gas)}; adjust it" * is_off
         else:
@@ -155,60 +170,6 @@ class StackChecks(Procedure):
             )
             for check in scene.analyzers.checks
         ]
-
-
-def _span(scene: Scene, channel: str) -> float:
-    plan = scene.plan
-    fitting = (name for name in plan.cylinders if not wrong_gas(plan, channel, "high", name))
-    return plan.channels[channel].span or max((plan.cylinder_value(n, channel) for n in fitting), default=1)
-
-
-def _candidates(scene: Scene, channel: str, levels: tuple[Level, ...]) -> Iterator[tuple[Level, str]]:
-    plan = scene.plan
-    for level in levels:
-        for name, cylinder in plan.cylinders.items():
-            gas = plan.gas_name(cylinder.gas)
-            if level == "zero":  # zero air is a fifth oxygen
-                fits = gas == "nitrogen" or (gas == "zero-air" and not _is_oxygen(scene, channel))
-            else:
-                fits = gas not in ZERO_GASES and not wrong_gas(plan, channel, level, name)
-            if fits:
-                yield level, name
-
-
-def _option(scene: Scene, channel: str, kind: Kind, level: Level, cylinder: str) -> Option:
-    plan, refusal = scene.plan, expiry(scene, cylinder)
-    if not _is_oxygen(scene, channel):
-        return Option(
-            cylinder, level, refusal, hydrocarbon_checks.out_of_range(plan, channel, level, cylinder)
-        )
-    value, calibration = plan.cylinder_value(cylinder, channel), _last(scene, channel, "calibration")
-    point = calibration.point(level) if calibration and kind == "bias" else None
-    if point and level != "zero" and point.gas.value != value:
-        refusal = refusal or f"{cylinder} was not the calibration's {level} gas"
-    caution = oxygen_checks.out_of_range(channel, level, cylinder, value, _span(scene, channel))
-    return Option(cylinder, level, refusal, caution)
-
-
-def _rank(scene: Scene, channel: str, kind: Kind, option: Option) -> tuple[bool, bool, bool, bool, float]:
-    """Usable; then the cylinder of the check that this one is compared with; then in range; then nearest."""
-    before = (
-        None if kind == "calibration" else _last(scene, channel, kind) or _last(scene, channel, "calibration")
-    )
-    used = {(point.level, point.record.cylinder) for point in before.points} if before else set()
-    if _is_oxygen(scene, channel):
-        ideal_percent = {"mid": sum(method_3a().mid_percent_of_span) / 2, "high": 100}.get(option.level, 0)
-    else:
-        ideal_percent = sum(method_25a().gas_percent_of_span.get(option.level, (0, 0))) / 2
-    percent = 100 * scene.plan.cylinder_value(option.cylinder, channel) / _span(scene, channel)
-    is_air = scene.plan.gas_name(scene.plan.cylinders[option.cylinder].gas) == "zero-air"
-    return (
-        bool(option.refusal),
-        (option.level, option.cylinder) not in used,
-        bool(option.caution),
-        option.level == "high" or (option.level == "zero" and not is_air),
-        abs(percent - ideal_percent),
-    )
 
 
 def _against_limit(name: str, criterion: Criterion) -> str:

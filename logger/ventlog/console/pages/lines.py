@@ -1,5 +1,6 @@
 """Each instrument's line, and the bytes that pass along it."""
 
+import threading
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -8,7 +9,7 @@ from textual.binding import Binding, BindingType
 
 from ventlog import probing
 from ventlog.clock import SECOND_MS, date_and_time, time_of_day
-from ventlog.console.dialogs import Field, Reader
+from ventlog.console.dialogs import Field
 from ventlog.console.entries import typed_time
 from ventlog.console.page import Page
 from ventlog.console.themes import word
@@ -18,6 +19,7 @@ from ventlog.store.records import Event, Frame, InstrumentIdentity
 from ventlog.text import plain
 
 _SHOWN_POLLS = 30
+_PROBING = threading.Lock()  # two at once would fight for the ports
 
 
 class LinesPage(Page):
@@ -104,7 +106,7 @@ class LinesPage(Page):
             return [*probing.frame_lines(frame), "", *values]
 
         heading = f"{frame.instrument} at {date_and_time(frame.time_ms, plan.zone)}"
-        self.work(describe, lambda text: self.app.push_screen(Reader(heading, lines(text))))
+        self.work(describe, lambda text: self.show_text(heading, lines(text)))
 
     def action_time(self) -> None:
         def submit(values: Mapping[str, str]) -> None:
@@ -116,27 +118,30 @@ class LinesPage(Page):
 
     def action_probe(self) -> None:
         recording, plan = self.desk.recording, self.scene.plan
-        was_running = self.scene.recorder.running
 
         def probe() -> list[str]:
-            recording.stop()
-            try:
-                return [
-                    line for found in probing.probe_plan(plan) for line in (*probing.probe_lines(found), "")
-                ]
-            finally:
+            with _PROBING:
+                was_running = recording.status().running
                 if was_running:
-                    recording.start()
+                    recording.stop()
+                try:
+                    answers = probing.probe_plan(plan)
+                    return [line for found in answers for line in (*probing.probe_lines(found), "")]
+                finally:
+                    if was_running:
+                        recording.start()
 
         def start() -> None:
             self.tell("Talking to the instruments...")
-            self.work(
-                probe, lambda text: self.app.push_screen(Reader("What the instruments answered", lines(text)))
-            )
+            self.work(probe, lambda text: self.show_text("What the instruments answered", lines(text)))
 
-        if self.scene.analyzers.on_gas:
+        if not plan.instruments:
+            self.complain("The plan has no instruments.")
+        elif _PROBING.locked():
+            self.tell("Still talking to the instruments...")
+        elif self.scene.analyzers.on_gas:
             self.complain("Finish the check that is under way first.")
-        elif was_running and self.scene.facts.open_run:
+        elif self.scene.recorder.running and self.scene.facts.open_run:
             self.confirm("Probe during the run?", ["Recording stops for a few seconds."], start)
         else:
             start()

@@ -1,5 +1,7 @@
 """The keys that work a run, on every page that shows one."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -8,6 +10,7 @@ from ventlog.console import entries
 from ventlog.console.page import Page
 from ventlog.fieldwork import runs, sampling
 from ventlog.fieldwork.scene import Advice
+from ventlog.text import listed
 
 
 class RunKeys(Page):
@@ -55,11 +58,12 @@ class RunKeys(Page):
 
     def action_stop(self) -> None:
         if run := self.scene.open_run:
-            reasons = runs.cautions_on_stopping(self.scene) or [
-                f"It has {run.counted_minutes:g} valid minutes."
-            ]
+            cautions = runs.cautions_on_stopping(self.scene)
+            stop = partial(runs.stop_as_agreed, name=run.name, was_cautioned=bool(cautions))
             self.confirm(
-                f"Stop run {run.name}?", reasons, lambda: self.do(runs.stop, f"Run {run.name} has ended.")
+                f"Stop run {run.name}?",
+                cautions or [f"It has {run.counted_minutes:g} valid minutes."],
+                lambda: self.do(stop, f"Run {run.name} has ended."),
             )
 
     def action_pause(self) -> None:
@@ -72,5 +76,28 @@ class RunKeys(Page):
         def take() -> list[str]:
             return [getattr(record, "sample", "") for record in self.desk.do(sampling.grab)]
 
-        verb = "Label the bags" if sampling.grab_medium(self.scene) == "bag" else "Took"
-        self.work(take, lambda names: self.tell(f"{verb} {', '.join(names)}."))
+        def say(verb: str) -> None:
+            self.work(take, lambda names: self.tell(f"{verb} {', '.join(names)}."))
+
+        if sampling.grab_medium(self.scene) == "bag":
+            self.fill_bags(lambda: say("Label the bags"))
+        else:
+            say("Took")
+
+    def fill_bags(self, fill: Callable[[], object]) -> None:
+        """A bag that nobody meant to take would hold up the verdict for good."""
+        scene, reasons = self.scene, []
+        if (
+            scene.plan.test
+            and scene.plan.test.method != "18"
+            and not any(taken.record.medium == "bag" for taken in scene.facts.samples)
+        ):
+            reasons.append(
+                "This test needs none, except to subtract methane. Its verdict will wait for the lab."
+            )
+        if on_gas := scene.analyzers.on_gas:
+            reasons.append(f"On gas: {listed(on_gas)}. A bag on the same line would take that gas in.")
+        if reasons and scene.open_run:
+            self.confirm("Take bag samples?", reasons, fill)
+        else:
+            fill()

@@ -18,7 +18,7 @@ from ventlog.console.widgets import Cell, Rows, Words, lines
 from ventlog.errors import InputError
 from ventlog.fieldwork import sampling
 from ventlog.fieldwork.scene import Advice
-from ventlog.text import count, plain, significant
+from ventlog.text import count, listed, plain, significant
 
 _BLANK_RESULTS = 4  # rows for compounds that no sample has yet
 
@@ -112,8 +112,14 @@ class SamplesPage(RunKeys):
         self.choose("Samples", list(errands), lambda index: list(errands.values())[index]())
 
     def action_bag(self) -> None:
-        is_ending = bool(sampling.filling_bags(self.scene))
-        self.do(sampling.start_or_end_bags, "The bags are closed." if is_ending else "The bags are filling.")
+        if filling := sampling.filling_bags(self.scene):
+            self.confirm(
+                "Close the bags?",
+                [f"{listed(bag.record.sample for bag in filling)}. They close by themselves with the run."],
+                lambda: self.do(sampling.end_bags, "The bags are closed."),
+            )
+        else:
+            self.fill_bags(lambda: self.do(sampling.start_or_end_bags, "The bags are filling."))
 
     def action_import(self) -> None:
         menu.import_table(self, "samples")

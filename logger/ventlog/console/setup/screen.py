@@ -188,12 +188,8 @@ class PlanEditor(Panel):
         def probe() -> list[str]:
             return probing.probe_lines(probing.probe_instrument(self.draft.instrument(name), name))
 
-        def answered(text: list[str]) -> None:
-            self.tell("")
-            self.app.push_screen(Reader(f"What {name} answered", lines(text)))
-
         self.tell(f"Talking to {name}...")
-        self.work(probe, answered)
+        self.work(probe, lambda text: self.show_text(f"What {name} answered", lines(text)))
 
     def action_span(self) -> None:
         place = self._place
