@@ -232,6 +232,7 @@ class Cylinder(Table):
     value: Number = Field(ge=0)
     unit: Annotated[str, AfterValidator(lambda unit: units.known_unit(unit, units.CONCENTRATION))]
     expires: Annotated[date, BeforeValidator(_a_date)]
+    certified: Annotated[date, BeforeValidator(_a_date)] | None = None  # 60.486a(e)(8) asks for it
     accuracy_percent: Number | None = Field(default=None, gt=0, lt=100)
 
 

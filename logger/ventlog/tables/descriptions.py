@@ -7,6 +7,7 @@ from typing import Any
 from ventlog.clock import date_and_time
 from ventlog.plan import Plan
 from ventlog.store import records as r
+from ventlog.store import survey_records as s
 from ventlog.store.determination_records import ObservationMark, TraversePoint, TraverseSheet
 from ventlog.tables.cells import one_line
 from ventlog.text import plain
@@ -41,6 +42,16 @@ _SENTENCES: dict[type[r.Record], str] = {
     TraverseSheet: "Traverse of run {run}, {site}: the {part}[, with {entries}]",
     TraversePoint: "Traverse of run {run}, {site}: "
     "point {point} read {velocity_head} and {temperature} at {time_ms}",
+    s.Component: "Component {tag}: {type} in {service} service[, unit {unit}][, at {location}]"
+    "[, leaking at {leak_ppm} ppm][, retired {retired}]",
+    s.Monitoring: "{tag}: {outcome}[ {reading} ppmv][ over {background}][ on {channel}], by {operator} "
+    "at {time_ms}[: {note}]",
+    s.VisualInspection: "{operator} inspected {tag} at {time_ms}[, and saw: {defect}]",
+    s.LeakTag: "Leak tag {action} on {tag}[ by {operator}] at {time_ms}",
+    s.RepairAttempt: "Repair of {tag} attempted[ by {operator}] at {time_ms}: {method}",
+    s.RepairDelay: "Repair of {tag} delayed until {expected}, signed by {signed_by} at {time_ms}: {cause}",
+    s.Shutdown: "Shutdown[ of unit {unit}] from {start_ms} to {end_ms}",
+    s.ProbeChange: "Probe, pump or flow of {channel} changed at {time_ms}[: {note}]",
     r.Attachment: "Attachment {name}, {size_bytes} bytes[: {description}]",
     r.Import: "Entry of {table}[ from {file}]: {rows} added",
     r.InstrumentIdentity: "{instrument} identified itself at {time_ms}[: {details}]",
