@@ -1,4 +1,6 @@
-"""Time and peak memory of `ventlog results` and `ventlog report`, each as a process of its own.
+"""Time and peak memory of `ventlog results`, `verify` and `report`, each as a process of its own.
+
+`report` runs `verify` beside itself: that counts in its time on the clock, but not in its CPU or memory.
 
 The job is 12 one-hour runs of 8 channels, with their checks and each poll's bytes; then the same with ten
 times the readings. Needs psutil on Windows.
@@ -146,7 +148,11 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             job = Path(folder, "job.db")
             readings = make_job(job, hertz)
-            for command, *more in (("results", "--json"), ("report", "--out", Path(folder, "report"))):
+            for command, *more in (
+                ("results", "--json"),
+                ("verify",),
+                ("report", "--out", Path(folder, "report")),
+            ):
                 trials = [measure(command, job, *more) for _ in range(options.repeats)]
                 clock_s, cpu_s, megabytes = map(statistics.median, zip(*trials, strict=True))
                 print(

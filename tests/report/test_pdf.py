@@ -4,10 +4,14 @@ from contextlib import closing
 import openpyxl
 import pypdfium2
 import pytest
+from reportlab.platypus import Spacer
 
 from tests.assessment.support import Day, correction
 from tests.report.support import DETAILS, NAME, NASTY, eventful, job_of, log_only, pages_of, reported, steady
-from ventlog.report.pdf.blocks import MARGIN, PAGE_WIDTH
+from ventlog.report.contents import Report
+from ventlog.report.pdf.blocks import MARGIN, PAGE_WIDTH, Section, subheading
+from ventlog.report.pdf.pages import build
+from ventlog.report.pdf.tables import table
 from ventlog.report.pdf.trends import split_at_gaps
 from ventlog.store import Job
 from ventlog.store import records as r
@@ -149,13 +153,13 @@ def test_a_choice_that_sites_share_is_said_once(tmp_path):
     assert re.findall(r"Moisture at ([\w ]+) is the plan's", text) == ["inlet and outlet"]
 
 
-def test_no_page_ends_with_a_heading(busy):
-    titles = "|".join(re.findall(r"\b\d+ ([A-Z][^\d]+?) ?\d+", pages_of(busy)[1].partition("Contents")[2]))
-    assert "Run by run" in titles
-    for page in pages_of(busy)[2:]:
-        assert not re.search(
-            rf"({titles}|Testing firm|as read|outside the run) {re.escape(NASTY)} Perf", page
-        )
+def test_a_short_table_moves_whole_to_the_next_page_with_its_heading(tmp_path):
+    blocks = [Spacer(0, 520), *subheading("Gases"), table(["Gas"], [[f"gas {n}"] for n in range(12)])]
+    with log_only(tmp_path / "job.db", 1).job() as job:
+        build(Report.of(job), tmp_path / "report.pdf", [], [Section("Long", blocks)], [])
+    _, before, after = pages_of(tmp_path)
+    assert "gas" not in before.lower()
+    assert re.match("Gases Gas gas 0 .* gas 11", after)
 
 
 def test_long_names_and_twelve_runs_stay_within_the_margins(tmp_path):

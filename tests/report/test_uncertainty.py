@@ -4,7 +4,7 @@ import pytest
 
 from tests.assessment.support import Day
 from tests.plan.support import CONCENTRATION, OXYGEN
-from tests.report.support import analyzer_grabs, both_ways, log_only, steady
+from tests.report.support import analyzer_grabs, bags, both_ways, log_only, steady
 from ventlog.assessment.uncertainty import uncertainty_of
 
 
@@ -29,6 +29,11 @@ def test_scatter_and_stated_accuracies_add_in_quadrature(tmp_path):
         100,
     )
     assert set(margin.interval.unstated) == {"inlet_thc", "outlet_flow", "Cylinder P1700"}
+
+
+def test_the_summary_says_when_a_labs_error_is_left_out(tmp_path):
+    assert "lab's own error" in uncertainty_of(bags(tmp_path / "bags.db").assess()).summary
+    assert "lab" not in uncertainty_of(steady(tmp_path / "fid.db").assess()).summary
 
 
 def test_a_cylinder_that_inlet_and_outlet_share_cancels(tmp_path):

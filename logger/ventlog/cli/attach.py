@@ -23,6 +23,7 @@ def command(
 
     from ventlog.assessment.facts import Facts
     from ventlog.store import Job
+    from ventlog.store.codec import storable
     from ventlog.store.job import MAX_ATTACHMENT_BYTES
     from ventlog.store.records import Attachment
     from ventlog.text import printable
@@ -36,7 +37,9 @@ def command(
             data = stream.read(MAX_ATTACHMENT_BYTES + 1)  # enough for the job to refuse a larger one
         if not data:
             raise InputError(f"{file} is empty, so it was not attached.")
-        same = Attachment(file.name, hashlib.sha256(data).hexdigest(), len(data), description)
+        same = Attachment(
+            storable(file.name), hashlib.sha256(data).hexdigest(), len(data), storable(description)
+        )
         if same in Facts(opened.records()).of(Attachment):
             typer.echo(f"{printable(file.name)} is attached already.", err=True)
             return

@@ -1,4 +1,5 @@
 import sys
+from datetime import UTC, tzinfo
 from typing import Annotated
 
 import typer
@@ -22,19 +23,21 @@ def command(
 
     Example: ventlog verify job.db --seal 1207-8F3K-Q2ZD-M47A-XW9C-5TBH
     """
-    from contextlib import suppress
-    from datetime import UTC, tzinfo
-
-    from ventlog.recorder.wiring import latest_plan
     from ventlog.store import Job
     from ventlog.store.connections import Altered
     from ventlog.store.verification import verify
     from ventlog.text import count
 
     with Job.open(job_path) as job:
-        zone: tzinfo = UTC
-        with suppress(VentlogError):  # the plan may be the very thing that was altered
-            zone = latest_plan(job.records()).zone
+
+        def zone() -> tzinfo:
+            from ventlog.recorder.wiring import latest_plan
+
+            try:
+                return latest_plan(job.records()).zone
+            except VentlogError:  # the plan may be the very thing that was altered
+                return UTC
+
         result = verify(job, seal, zone)
     if result.problems:
         sealed = "\nAll that the seal covered is still as it was." if result.holds_seal else ""

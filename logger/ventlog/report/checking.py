@@ -26,7 +26,7 @@ def verifying(job: Job) -> Iterator[Callable[[tzinfo], str]]:
             # Anything but the other process's plain yes is looked into here.
             if child and child.communicate()[0].split() == [job.seal().encode()] and child.returncode == 0:
                 return ""
-            return verify(job, zone=zone).alteration
+            return verify(job, zone=lambda: zone).alteration
 
         yield alteration
 

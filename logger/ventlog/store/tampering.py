@@ -1,9 +1,10 @@
 """Saying which row of a broken commit was edited, removed or inserted. Nothing here may trust a row."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import cache
 
 from ventlog.clock import iso
 from ventlog.store.chain import FRAMES, READINGS, RECORDS, Row, Table, Tally
@@ -29,9 +30,9 @@ class Found:
 
 
 class Describer:
-    def __init__(self, connection: sqlite3.Connection, zone: tzinfo) -> None:
+    def __init__(self, connection: sqlite3.Connection, zone: Callable[[], tzinfo]) -> None:
         self._connection = connection
-        self._zone = zone
+        self._zone = cache(zone)
         self._names = dict(connection.execute("SELECT id, text FROM name"))
 
     def altered(self, batch: int, tables: Sequence[Found], counts: Sequence[object]) -> str:
@@ -102,6 +103,6 @@ class Describer:
 
     def _time(self, time_ms: int) -> str:
         try:
-            return iso(time_ms, self._zone)
+            return iso(time_ms, self._zone())
         except (OverflowError, TypeError, ValueError):
             return str(time_ms)

@@ -5,7 +5,7 @@ import itertools
 import json
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
@@ -37,8 +37,8 @@ class Verification:
         return "".join(self.problems[:1]) + more
 
 
-def verify(job: "Job", seal: str | None = None, zone: tzinfo = UTC) -> Verification:
-    """Reads one consistent view, so it can run during a recording. `zone` is for the messages."""
+def verify(job: "Job", seal: str | None = None, zone: Callable[[], tzinfo] = lambda: UTC) -> Verification:
+    """Reads one consistent view, so it can run during a recording. `zone` is asked only for a message."""
     sealed = None if seal is None else chain.parse_seal(seal)
     result = Verification(holds_seal=None if sealed is None else False)
     with job.connections.reading() as connection:
@@ -71,7 +71,6 @@ def _check_chain(
 ) -> None:
     staged = {batch for (batch,) in connection.execute("SELECT staged FROM chain WHERE staged IS NOT NULL")}
     streams = [_Stream(connection, table, staged if table is READINGS else set()) for table in chain.TABLES]
-    result.counts = {table.name: 0 for table in chain.TABLES}
     previous = chain.first_link(job_id)
     for batch, *counts, staged_batch, digest in connection.execute(
         "SELECT batch, names, records, readings, frames, staged, digest FROM chain ORDER BY batch"
@@ -79,17 +78,13 @@ def _check_chain(
         found = [stream.take(batch, staged_batch) for stream in streams]
         if batch != previous.batch + 1:
             result.problems.append(describer.missing_commits(previous.batch, batch))
-        elif (
-            [each.tally.count for each in found] != counts
-            or not all(each.is_sound for each in found)
-            or previous.next(batch, (each.tally for each in found)).digest != digest
-        ):
+        elif [each.tally.count for each in found if each.is_sound] != counts or previous.next(
+            batch, [each.tally for each in found]
+        ).digest != digest:
             result.problems.append(describer.altered(batch, found, counts))
-        for each in found:
-            result.counts[each.tally.table.name] += each.tally.count
         previous = Link(batch, digest if isinstance(digest, bytes) else b"")
         result.commits_since_seal += 1
-        if sealed and (batch, previous.seal) == sealed:
+        if sealed and batch == sealed[0] and previous.seal == sealed[1]:
             result.holds_seal, result.commits_since_seal = not result.problems, 0
     if (written := chain.batches_ever_written(connection)) > previous.batch or not previous.batch:
         result.problems.append(describer.missing_commits(previous.batch, max(written, 1) + 1))
@@ -98,12 +93,14 @@ def _check_chain(
             result.problems.append(describer.unchained(stray))
             result.holds_seal = None if sealed is None else False
     result.seal = previous.seal
+    result.counts = {table.name: stream.count for table, stream in zip(chain.TABLES, streams, strict=True)}
 
 
 class _Stream:
     """One table's rows, a commit at a time, in little memory."""
 
     def __init__(self, connection: sqlite3.Connection, table: Table, staged: set[int]) -> None:
+        self.count = 0
         self._table = table
         self._staged = staged
         visible = "batch NOT IN staging" if table is READINGS else "1"
@@ -114,6 +111,7 @@ class _Stream:
         self._commits = (self._tally(batch, group) for batch, group in itertools.groupby(rows, itemgetter(0)))
         self._next = next(self._commits, None)
         self._passed: dict[int, Found] = {}
+        self._nothing = Found(Tally(table, 0))  # most commits have no names and no records
 
     def take(self, batch: int, staged_batch: int | None) -> Found:
         """A long import's readings carry the number of an earlier commit, which itself holds none."""
@@ -122,7 +120,8 @@ class _Stream:
             self._next = next(self._commits, None)
         wanted = staged_batch if staged_batch is not None and self._table is READINGS else batch
         found = None if batch in self._staged else self._passed.pop(wanted, None)
-        return found or Found(Tally(self._table, wanted))
+        self._nothing.tally.batch = wanted
+        return found or self._nothing
 
     def unclaimed(self) -> Found | None:
         return next(iter(self._passed.values()), self._next)
@@ -143,6 +142,7 @@ class _Stream:
             add(encoded)
             before = row
         found.last, tally.count = before, position + 1
+        self.count += tally.count
         return found
 
 

@@ -166,6 +166,8 @@ def _gas_rows(
         }
         for when, check in checks.items():
             for point in check.points if check else ():
+                if when != "Calibration" and check is bracket.calibration and point.level in ("low", "high"):
+                    continue  # given above, and drift does not use it
                 cells: dict[tuple[str, str], Value] = {}
                 if check and when == "Calibration":
                     cylinder = point.record.cylinder

@@ -135,7 +135,7 @@ class Book:
         """A long number shows as many digits as in the worked calculation. The cell keeps them all."""
         decimals = 0
         if look != "exact" and isinstance(value, float) and float(f"{value:.{WORKING_DIGITS}g}") != value:
-            decimals = max(1, len(significant(value, WORKING_DIGITS).partition(".")[2]))
+            decimals = len(significant(value, WORKING_DIGITS).partition(".")[2])
         if (look, decimals) not in self._formats:
             digits = {"num_format": f"0.{'0' * decimals}"} if decimals else {}
             # To the left, since most columns mix words, times and figures in different units.
