@@ -1,26 +1,22 @@
 """The commands, as a user types them."""
 
+import errno
 import io
 import shlex
 import sys
+import tempfile
 
 import pytest
 
+from tests.commands import run
 from tests.tables.support import CLEAN, ms
-from ventlog.cli import main
 from ventlog.store.records import Exclusion
 
 
 @pytest.fixture
 def ventlog(bench, capsys, monkeypatch):
     monkeypatch.chdir(bench.folder)
-
-    def run(line):
-        with pytest.raises(SystemExit) as stopped:
-            main(shlex.split(line))
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
+    return lambda line: run(capsys, *shlex.split(line))
 
 
 def test_import_tells_on_standard_error_and_export_writes_to_standard_output(bench, ventlog):
@@ -40,6 +36,17 @@ def test_a_terminal_gets_a_progress_bar(bench, ventlog, monkeypatch):
     bench.file(CLEAN["readings"])
     ventlog("import job.db readings data.csv")
     assert "100%" in terminal.getvalue()
+
+
+def test_a_full_temporary_folder_is_named(bench, ventlog, monkeypatch):
+    def full():
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", full)
+    bench.file(CLEAN["readings"])
+    status, _, err = ventlog("import job.db readings data.csv")
+    assert (status, bench.readings) == (1, [])
+    assert f"no room to work on data.csv in {tempfile.gettempdir()}" in err
 
 
 def test_the_log_gives_the_id_to_correct_and_then_shows_the_correction(bench, ventlog):

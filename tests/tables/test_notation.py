@@ -32,6 +32,12 @@ def times_of(bench):
         (["2026-06-15 08:00"], {"timezone": "-06:00"}, "2026-06-15 09:00", ""),
         (["2026-06-15 08:00+02:00"], {"timezone": "UTC"}, "2026-06-15 01:00", ""),
         (["1781542770"], {}, "2026-06-15 11:59:30", "Unix time"),
+        (["20260615T080005Z"], {}, "2026-06-15 03:00:05", ""),
+        (["20260615080005"], {}, "2026-06-15 08:00:05", ""),
+        # 1 January 2026 is day 46023, and 15 June is 165 days later.
+        (["46188.33339"], {}, "2026-06-15 08:00:05", "serial numbers"),
+        (["46188.5", "46188.5000057870"], {}, "2026-06-15 12:00", "serial numbers"),
+        (["46188,5000057870"], {}, "2026-06-15 12:00:00.500", "serial numbers"),
         (["2026-11-01 01:30"], {"repeated_hour": "first"}, "2026-11-01 01:30-05:00", ""),
         (["2026-11-01 01:30"], {"repeated_hour": "second"}, "2026-11-01 01:30-06:00", ""),
         (["2026-03-08 02:30"], {"timezone": "-06:00"}, "2026-03-08 02:30-06:00", ""),
@@ -47,6 +53,16 @@ def test_a_file_may_run_through_the_repeated_hour(bench, step):
     clock = ["00:40", "01:00", "01:20", "01:40", "01:00", "01:20", "01:40", "02:00"]
     bench.load("readings", stamps(*(f"2026-11-01 {t}" for t in clock[::step])), repeated_hour="both")
     assert times_of(bench)[::step] == [ms("2026-11-01 00:40") + n * 1_200_000 for n in range(8)]
+
+
+def test_unix_time_needs_no_date_from_the_column_beside_it(bench):
+    bench.load("readings", "DATE,EPOCH,firebox\n2026-06-15,1781542770.25,1\n", time="EPOCH")
+    assert times_of(bench) == [ms("2026-06-15 11:59:30.250")]
+
+
+def test_a_no_break_space_does_not_split_a_padded_cell(bench):
+    bench.load("readings", "firebox  date        time\n1\xa0450,5  6/15/2026   8:00\u202fAM\n")
+    assert (bench.values, times_of(bench)) == ([1450.5], [ms("2026-06-15 08:00")])
 
 
 def test_a_utc_column_is_preferred_to_a_local_one(bench):

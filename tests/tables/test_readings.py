@@ -44,7 +44,7 @@ def test_a_later_export_adds_only_its_new_readings(bench):
     bench.load("readings", minutes((0, 1), (1, 2), (1, 2), (2, 3)))
     summary = bench.load("readings", minutes((1, 2), (2, 3), (2, 3), (2, 4), (3, 5)))
     assert bench.values == [1, 2, 2, 3, 3, 4, 5]
-    assert summary.headline == "Added 3 readings from data.csv; the job already had 2 more."
+    assert summary.headline == "Added 3 readings from data.csv; 2 more said nothing new."
 
 
 def test_a_loggers_next_file_may_begin_within_the_same_stamp(bench):
@@ -65,7 +65,7 @@ def test_digits_that_a_spreadsheet_drops_are_no_contradiction(bench):
 def test_another_value_at_the_same_time_is_refused(bench, changed, line):
     bench.load("readings", minutes((0, 1), (1, 2), (2, 3)))
     bench.load("readings", "time,inlet_thc\n2026-06-15 08:00:30,4\n")
-    with pytest.raises(InputError, match=f"line {line}, column 'inlet_thc': .* has 2 for .*ventlog correct"):
+    with pytest.raises(InputError, match=f"line {line}, column 'inlet_thc': .* has 2 for .*a new job"):
         bench.load("readings", minutes(*changed))
     assert bench.values == [1, 4, 2, 3]
 

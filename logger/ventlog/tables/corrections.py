@@ -24,7 +24,8 @@ _SAMPLE_PARTS = (r.SampleEnd, r.LabResult, r.Custody)
 _OWN_RECORD = "it is ventlog's own record of what happened."
 _PERMANENT: dict[type[r.Record], str] = {
     r.PlanVersion: "a plan is changed with: ventlog replan",
-    r.Import: "it only says where data came from. Correct the records after it, or exclude the readings.",
+    r.Import: "it only says where data came from. Correct the records after it. Readings can be set aside "
+    "with --exclude START END; to put others in their place, import those into a new job.",
     r.Event: _OWN_RECORD,
     r.InstrumentIdentity: _OWN_RECORD,
     r.StopRequest: _OWN_RECORD,

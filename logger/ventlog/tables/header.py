@@ -12,11 +12,14 @@ from ventlog.tables.grid import Grid, Line
 from ventlog.tables.numbers import Numbers, looks_numeric
 from ventlog.tables.options import ImportOptions, Progress
 from ventlog.tables.stated_units import contradicts, wrong_unit
-from ventlog.tables.times import Times, joined, zone_in_label
+from ventlog.tables.times import Times, joined
+from ventlog.tables.zones import zone_in_label
 
 _WITH_UNIT = re.compile(r"(.+?)[\s_]*[(\[（]([^()\[\]]*)[)\]）]\s*")
 _STAMP_NAMES = ("time", "timestamp", "time stamp", "datetime", "date time", "date/time", "date and time")
-_WORDS_LABEL = re.compile(r"[(\[]?(-*|smp|text|string|unitless)[)\]]?", re.IGNORECASE)
+_WORDS_LABEL = re.compile(
+    r"[(\[]?(-*|#|no\.?|id|name|n/a|none|smp|rn|text|string|unitless)[)\]]?", re.IGNORECASE
+)
 _MOST_UNIT_ROWS = 3
 
 
@@ -82,7 +85,7 @@ class Header:
             label = grids[0].label
             raise InputError(
                 f"{label}: found no header for {table}. Put a line above the rows that names the columns: "
-                f"{', '.join(list(names)[:12])}."
+                f"{', '.join(list(names)[:12])}. If it has other headings, add --column NAME=HEADER."
             )
         if len(sheets := {grid.sheet: None for score, grid, _, _ in ranked if score == best[0]}) > 1:
             raise InputError(
@@ -91,8 +94,8 @@ class Header:
         return cls(*best[1:])
 
     def error(self, message: str, line: int | None = None, index: int | None = None) -> InputError:
-        column = "" if index is None else shown(self.headings[index])
-        return InputError(f"{self.grid.place(line or self.line, column)}: {message}")
+        column = "" if index is None else shown(self.headings[index]) if self.headings[index] else index + 1
+        return InputError(f"{self.grid.place(line or self.line, str(column))}: {one_line(message)}")
 
     def index_of(self, *names: str) -> int | None:
         """Of the first of these names that heads a column, with or without a unit in brackets."""

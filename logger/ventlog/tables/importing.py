@@ -1,5 +1,6 @@
 """Adding to a job from a file or a form: all of it, or none of it."""
 
+import errno
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from ventlog.assessment.facts import Facts
 from ventlog.clock import date_and_time
-from ventlog.errors import InputError
+from ventlog.errors import InputError, MachineError
 from ventlog.store import Job
 from ventlog.store.records import OK, Import
 from ventlog.tables.catalog import READINGS, TABLES, table_name
@@ -35,10 +36,18 @@ def import_file(
 ) -> Summary:
     """Raises InputError, which names the file, line and column."""
     name, options = table_name(table), options or ImportOptions()
-    with open_table_file(Path(path), options) as file:
-        if name == READINGS:
-            return _import_readings(job, file, options, progress)
-        return _import_records(job, TABLES[name], file, options, progress)
+    try:
+        with open_table_file(Path(path), options) as file:
+            if name == READINGS:
+                return _import_readings(job, file, options, progress)
+            return _import_records(job, TABLES[name], file, options, progress)
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EFBIG) or error.filename:
+            raise
+        raise MachineError(
+            f"Added nothing: there is no room to work on {path} in {tempfile.gettempdir()} "
+            f"({error.strerror}). Free some space there."
+        ) from None
 
 
 def _import_records(
@@ -87,7 +96,7 @@ def _headline(file: TableFile, options: ImportOptions, what: str, added: int, to
         return f"Added nothing: {name} has no data under its header."
     if not added:
         return f"Added nothing: the job already has everything in {name}."
-    known = f"; the job already had {total - added:,} more" if total > added else ""
+    known = f"; {total - added:,} more said nothing new" if total > added else ""
     return f"{'Would add' if options.dry_run else 'Added'} {what} from {name}{known}."
 
 

@@ -86,8 +86,9 @@ class NewReadings:
             line,
             reading.channel,
             f"{_told(reading)} contradicts the job, which has {_told(held)} for {held.channel} at "
-            f"{date_and_time(held.time_ms, self._zone)}. Readings are never replaced; to set wrong ones "
-            "aside, use: ventlog correct JOB --exclude START END",
+            f"{date_and_time(held.time_ms, self._zone)}. Check --column and --timezone. Readings are "
+            "never replaced: if the job's are the wrong ones, make a new job and import this file into that, "
+            "with the other tables from: ventlog export JOB TABLE",
         )
 
 

@@ -25,6 +25,7 @@ _NOT_WESTERN = re.compile(
 )
 
 _CLOCK = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
+_NO_BREAK_SPACE = re.compile("[\xa0\u202f]")
 _WIDE_GAPS = re.compile(r"\S+(?: \S+)*")
 _WHOLE_STAMPS = re.compile(rf'"[^"]*"|(?:\d+[-/.]\w+[-/.]\d+ +)?{_CLOCK}|\S+')
 _WORDS = re.compile(rf'"[^"]*"|{_CLOCK}|\S+')
@@ -174,6 +175,7 @@ class _Padded(Grid):
 
 
 def _padded_cells(line: str, headings: list[tuple[int, int]]) -> list[str] | None:
+    line = _NO_BREAK_SPACE.sub(" ", line)  # as in 1 450,5 or 8:00 AM
     for pattern in (_WIDE_GAPS, _WHOLE_STAMPS, _WORDS):
         if len(cells := pattern.findall(line)) == len(headings):
             return cells

@@ -3,15 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 from itertools import pairwise
-from zoneinfo import ZoneInfo
 
 from ventlog.clock import date_and_time, iso, to_datetime, to_ms
-from ventlog.errors import InputError
 from ventlog.tables.cells import Exact, shown, trimmed
 from ventlog.tables.options import DateOrder, ImportOptions
+from ventlog.tables.serial_dates import serial_date, shows_seconds
+from ventlog.tables.zones import fixed_zone, named_zone
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _CLOCK = (
@@ -26,42 +26,16 @@ _NAMED_MONTH = (
     re.compile(_WEEKDAY + r"(?P<day>\d\d?)[-. ]*(?P<month>[a-z]{3,9})[-., ]*(?P<year>\d{4}|\d\d)", re.ASCII),
     re.compile(_WEEKDAY + r"(?P<month>[a-z]{3,9})[-. ]+(?P<day>\d\d?)[-, ]+(?P<year>\d{4})", re.ASCII),
 )
-_OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])([01]?\d)(?::?([0-5]\d))?", re.ASCII)
-_ZONE_IN_LABEL = re.compile(r"(?<![a-z])(?:(?:utc|gmt)(?: ?[-+]\d\d?(?::?\d\d)?)?|[ecmp][sd]t)(?![a-z])")
 _EPOCH_NUMBER = re.compile(r"(1\d{9}|2\d{9})(?:(\d{3})|\.(\d+))?", re.ASCII)
+_COMPACT = re.compile(r"(\d{8})[t_ ]?(\d\d)(\d\d)(\d\d.*)", re.ASCII)
 _TOO_FAR_AHEAD = timedelta(hours=20)  # 23:50, typed just after midnight, means yesterday
 _EXAMPLE = "Write it like 2026-06-09 14:05:00."
-
-
-def _fixed_zone(text: str) -> tzinfo | None:
-    if text in ("z", "utc", "gmt"):
-        return UTC
-    if match := _OFFSET.fullmatch(text):
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(-offset if match[1] == "-" else offset)
-    return None
-
-
-def named_zone(name: str) -> tzinfo:
-    try:
-        return _fixed_zone(name.strip().lower()) or ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise InputError(
-            f"--timezone: {shown(name)} is not a zone such as America/Chicago or UTC, "
-            "or an offset such as -06:00."
-        ) from None
-
-
-def zone_in_label(label: str) -> str:
-    """The zone that a header or unit row names, as in 'UTC Date Time' or 'Date Time, GMT-05:00'."""
-    match = _ZONE_IN_LABEL.search(label.lower())
-    return match[0] if match else ""
 
 
 def joined(date_cell: str, time_cell: str) -> str:
     """A date and a time from two columns. A time that brings its own date keeps it."""
     match = _STAMP.fullmatch(_plain(time_cell))
-    if not time_cell.strip() or (match and match["date"]):
+    if not time_cell.strip() or (match and match["date"]) or _EPOCH_NUMBER.fullmatch(time_cell.strip()):
         return time_cell
     day = re.sub(r"[ T]0?0:00(:00)?$", "", date_cell.strip())
     return f"{day} {time_cell.strip()}"
@@ -134,9 +108,14 @@ class Times:
         if match := _EPOCH_NUMBER.fullmatch(text):
             self.notes["Times were read as Unix time, counted from 1970 in UTC."] = None
             return int(match[1]) * 1000 + _milliseconds(match[2] or match[3])
-        if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        if match := _COMPACT.fullmatch(text):
+            return self.read(match.expand(r"\1 \2:\3:\4"), line, column_zone)
+        if wall := serial_date(cell):
+            if self._has_serial_seconds:
+                self.notes["Times were read as a spreadsheet's serial numbers, counted from 1900."] = None
+                return self.read(wall.isoformat(), line, column_zone)
             raise ValueError(
-                f"{shown(cell)} looks like a spreadsheet's serial number for a date. "
+                f"{shown(cell)} looks like a spreadsheet's serial number for a date, without its seconds. "
                 "Format the column as a date and time with seconds, and save it again."
             )
         if not (_YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)):
@@ -148,6 +127,10 @@ class Times:
     @cached_property
     def _has_times_of_day(self) -> bool:
         return any(":" in cell for _, cell in self._cells())
+
+    @cached_property
+    def _has_serial_seconds(self) -> bool:
+        return any(shows_seconds(cell) for _, cell in self._cells())
 
     def _date(self, text: str) -> datetime:
         if text not in self._dates:
@@ -200,13 +183,14 @@ class Times:
         if separator == "-":
             raise ValueError(f"{shown(text)} could be month first or day first. {self._settle_order}")
         order: DateOrder = "month-first" if separator == "/" else "day-first"
-        self.notes[f"The dates fit either order, and were read {order.replace('-', ' ')}."] = None
+        read = order.replace("-", " ")
+        self.notes[f"The dates fit either order, and were read {read}; --date-order settles it."] = None
         return order
 
     _settle_order = "Add --date-order month-first or --date-order day-first."
 
     def _in_stated_zone(self, wall: datetime, stated: str) -> int:
-        if zone := _fixed_zone(stated):
+        if zone := fixed_zone(stated):
             return to_ms(wall.replace(tzinfo=zone))
         # An abbreviation is trusted only to pick between the zone's own offsets: CST is also China's.
         for fold in (0, 1):
