@@ -2,8 +2,8 @@ import struct
 
 import pytest
 
+from tests.commands import run
 from tests.recorder.support import FID, HEAD, OXYGEN, meter, served
-from tests.store.support import run
 from ventlog.plan import parse_plan
 from ventlog.probing import probe_instrument, probe_plan
 from ventlog_drivers import driver_class, driver_names

@@ -2,8 +2,9 @@ from contextlib import closing
 
 import pytest
 
+from tests.commands import run
 from tests.recorder.support import FID, HEAD, OXYGEN, START_MS, Bench, meter, version
-from tests.store.support import run, tamper
+from tests.store.support import tamper
 from ventlog.probing import readable
 from ventlog.probing.replay import replay
 from ventlog_drivers import driver_class, driver_names

@@ -2,8 +2,8 @@ import pytest
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
+from tests.commands import run
 from tests.recorder.support import HEAD, meter, served
-from tests.store.support import run
 from ventlog.probing import search
 from ventlog_drivers.base import NoReply
 from ventlog_drivers.link import Link

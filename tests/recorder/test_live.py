@@ -1,11 +1,13 @@
 """The recorder on its own threads, and as a process of its own, in real time."""
 
+import signal
 import sys
 import time
 from itertools import pairwise
 
 import pytest
 
+from tests.commands import run
 from tests.recorder.support import (
     FID,
     HEAD,
@@ -18,9 +20,9 @@ from tests.recorder.support import (
     ventlog,
     wait_for,
 )
-from tests.store.support import run
 from ventlog.errors import MachineError
 from ventlog.recorder import recorder_status, start_recorder, stop_recorder
+from ventlog.recorder.status import Claim
 from ventlog.store import staging
 from ventlog.store.records import Import, Reading, RunStart
 from ventlog.store.verification import verify
@@ -37,11 +39,28 @@ def wait_for_more(job, channel="meter", more=3):
     wait_for(lambda: len(times(job, channel)) >= wanted)
 
 
+def after_ctrl_c(method):
+    def interrupted(self):
+        signal.raise_signal(signal.SIGINT)
+        method(self)
+
+    return interrupted
+
+
 def test_record_for_a_time_leaves_one_file_and_prints_its_seal(tmp_path, capsys):
     with live_job(tmp_path, HEAD + FID + OXYGEN + meter()) as (_, job):
         status, _, err = run(capsys, "record", job.path, "--for", 0.5)
         assert (status, err.splitlines()[-1]) == (0, f"Seal: {job.seal()}")
         assert {"thc", "meter"} <= {reading.channel for reading in job.readings()}
+    assert list(tmp_path.iterdir()) == [job.path]
+
+
+def test_a_signal_as_it_starts_or_finishes_is_still_a_clean_stop(tmp_path, capsys, monkeypatch):
+    for name in ("announce", "release"):
+        monkeypatch.setattr(Claim, name, after_ctrl_c(getattr(Claim, name)))
+    with live_job(tmp_path, FAST) as (_, job):
+        status, _, err = run(capsys, "record", job.path)
+    assert (status, "Recording stopped on SIGINT" in err) == (0, True)
     assert list(tmp_path.iterdir()) == [job.path]
 
 

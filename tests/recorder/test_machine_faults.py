@@ -1,4 +1,5 @@
 import shutil
+import tempfile
 from types import SimpleNamespace
 
 import pytest
@@ -9,6 +10,7 @@ from ventlog.recorder import Recorder, buffer, job_clock, recorder_status
 from ventlog.store import Job
 from ventlog.store.records import RunEnd, RunStart
 from ventlog.store.verification import verify
+from ventlog.tables import import_file
 
 HOUR_MS = 3_600_000
 
@@ -46,7 +48,27 @@ def test_the_buffer_is_bounded_and_what_it_drops_is_on_record(bench, monkeypatch
     assert f" {300 - len(kept)} readings" in events(b.job, "readings-dropped")[0].message
 
 
-def test_stopping_on_a_full_disk_says_how_much_is_lost(bench):
+@pytest.mark.parametrize("place", ["stick", "temporary"])
+def test_stopping_on_a_full_disk_saves_the_rest_where_it_can(bench, tmp_path, monkeypatch, place):
+    (tmp_path / place).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+    b = bench(HEAD + 'mirror = "stick"\n' + FID)
+    b.run(1)
+    limit_disk(b.job, 1)
+    b.rig.flame_out("thc")
+    b.run(200)
+    with pytest.raises(MachineError, match="saved elsewhere: ventlog import"):
+        b.stop()
+    monkeypatch.undo()
+    limit_disk(b.job, 1_000_000)
+    [saved] = (tmp_path / place).glob("*.csv")
+    import_file(b.job, "readings", saved)
+    assert b.times_s("thc") == list(range(1, 202))
+    assert list(b.job.readings())[-1].status == "flame-out"
+
+
+def test_stopping_with_no_room_anywhere_says_how_much_is_lost(bench, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     b = bench(HEAD + FID)
     b.run(1)
     limit_disk(b.job, 1)

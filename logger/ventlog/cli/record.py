@@ -22,13 +22,15 @@ def command(
     Example: ventlog record job.db --for 3600
     """
     from ventlog.recorder import Recorder
+    from ventlog.recorder.host import stop_signals
     from ventlog.store import Job
 
     if seconds is not None and not seconds > 0:
         raise InputError(f"--for takes a number of seconds above 0, not {seconds:g}.")
-    with Job.open(job_path, author=author) as job:
+    # Caught from first to last, so that a signal as it starts or finishes still leaves one tidy file.
+    with stop_signals() as signals, Job.open(job_path, author=author) as job:
         with Recorder(job, show=_show) as recorder:
-            recorder.run(seconds)
+            recorder.run(seconds, signals)
         _show(f"Seal: {job.seal()}")
 
 

@@ -61,9 +61,9 @@ class Buffer:
     def has_records(self) -> bool:
         return bool(self._records)
 
-    def count_readings(self) -> int:
+    def readings(self) -> list[Reading]:
         with self._turn:
-            return sum(len(readings) for _, readings, _ in self._polls)
+            return [reading for _, readings, _ in self._polls for reading in readings]
 
     def commit(self, job: Job) -> None:
         """Writes all that is here. If that raises, whatever was not written is still here."""

@@ -16,7 +16,7 @@ from ventlog.errors import MachineError, VentlogError
 from ventlog.plan import Plan, parse_plan
 from ventlog.recorder.buffer import Buffer
 from ventlog.recorder.gas import Gas
-from ventlog.recorder.host import stay_awake, stop_signals
+from ventlog.recorder.host import stay_awake
 from ventlog.recorder.journal import Journal, duration
 from ventlog.recorder.mirror import Mirror
 from ventlog.recorder.port import Port
@@ -107,9 +107,7 @@ class Recorder:
         finally:
             self._claim.release()
         if self._writer.failure:
-            dropped = self._buffer.dropped
-            lost = self._buffer.count_readings() + (dropped.readings if dropped else 0)
-            raise MachineError(f"The last {count(lost, 'reading')} could not be kept. {self._writer.failure}")
+            raise self._writer.give_up(self._mirror.path)
 
     def step(self) -> None:
         """Polls whatever is due, once, in this thread: for a clock that moves only when told to."""
@@ -131,13 +129,14 @@ class Recorder:
         objections = (alarm for port in self._ports for alarm in port.alarms())
         self._claim.show((*self._writer.alarms(), *self._gas.alarms(), *objections))
 
-    def run(self, seconds: float | None = None) -> None:
-        """Records until the time is up, a StopRequest is stored, or a signal asks the process to end."""
+    def run(self, seconds: float | None = None, signals: list[int] | None = None) -> None:
+        """Records until the time is up, a StopRequest is stored, or `stop_signals` adds to `signals`."""
+        signals = [] if signals is None else signals
         done = threading.Event()
         helpers = [
             threading.Thread(target=work, args=[done], daemon=True) for work in (self._commit, self._copy)
         ]
-        with stop_signals() as signals, stay_awake():
+        with stay_awake():
             self._is_threaded = True
             self._timeline.watch_for_sleep(True)
             for helper in helpers:
@@ -205,8 +204,8 @@ class Recorder:
         if not self._writer.failure:
             return
         self._show_events()
-        held = count(self._buffer.count_readings(), "reading")
-        self._show(f"Waiting to write {held}. Free some space, or press Ctrl+C to give them up.")
+        held = count(len(self._buffer.readings()), "reading")
+        self._show(f"Waiting to write {held}. Free some space, or press Ctrl+C to try saving elsewhere.")
         is_attended, deadline_s = signal.SIGINT in signals, time.monotonic() + _WAIT_FOR_ROOM_S
         signals.clear()
         while self._writer.failure and not signals and (is_attended or time.monotonic() < deadline_s):

@@ -1,11 +1,14 @@
 """Commits the buffer, and watches the disk that takes it."""
 
 import shutil
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 
 from ventlog.errors import MachineError
 from ventlog.recorder.buffer import Buffer
 from ventlog.recorder.journal import Journal
+from ventlog.recorder.rescue import rescue
 from ventlog.store import DiskFull, Job
 from ventlog.text import count
 
@@ -39,6 +42,8 @@ class Writer:
             self.failure = error
             code = "disk-full" if isinstance(error, DiskFull) else "write-failed"
             self._journal.trouble(code, f"{error} Readings are held in memory until they can be written.")
+            if isinstance(error, DiskFull):
+                self._job.checkpoint()  # if it works, the log's own room can be used again
 
     def alarms(self) -> tuple[str, ...]:
         alarms = []
@@ -53,6 +58,24 @@ class Writer:
         if self._is_missing:
             alarms.append("The job file was moved or deleted while recording. Put it back.")
         return tuple(alarms)
+
+    def give_up(self, mirror: Path | None) -> MachineError:
+        """Saves elsewhere what is still in the buffer. The error says what became of it."""
+        held, dropped = self._buffer.readings(), self._buffer.dropped
+        lost = dropped.readings if dropped else 0
+        folders = [mirror.parent] if mirror else []
+        with suppress(OSError):  # raised where no temporary folder has room
+            folders.append(Path(tempfile.gettempdir()))
+        saved = rescue(held, f"{self._path.stem}-unwritten-{held[0].time_ms}.csv", folders) if held else None
+        told = [str(self.failure)]
+        if lost := lost if saved else lost + len(held):
+            told.append(f"The last {count(lost, 'reading')} could not be kept.")
+        if saved:
+            told.append(
+                f"To add the {count(len(held), 'reading')} that had to be saved elsewhere: "
+                f'ventlog import "{self._job.path}" readings "{saved}"'
+            )
+        return MachineError(" ".join(told))
 
     def _account_for_dropped(self) -> None:
         if dropped := self._buffer.take_dropped():
