@@ -115,3 +115,9 @@ def test_the_closed_vent_rule_has_no_drift_check_and_no_remonitoring():
     assert survey.drift(low=400).lists() == ([], [])
     assert survey.drifts() == [-20]
     assert "drift-failed" in survey.codes()
+
+
+@pytest.mark.parametrize(("calibrated", "left"), [("07:10", ["V470"]), ("12:20", [])])
+def test_another_instrument_clears_a_tag_only_on_a_new_calibration(calibrated, left):
+    survey = Survey().calibrate().calibrate(calibrated, "fid2").route(470).drift("12:00", low=400)
+    assert survey.read("12:30", "V470", 20, channel="fid2").lists() == (left, [])

@@ -106,3 +106,19 @@ def test_a_plan_that_contradicts_its_rule_is_refused(text, said):
 
 def test_a_rule_may_be_typed_without_quotes():
     assert parse_plan(plan("63.1282").replace('"63.1282"', "63.1282")).survey.rule == "63.1282"
+
+
+@pytest.mark.parametrize(
+    ("rule", "component", "leak_ppm"),
+    [
+        ("63.1282", {"leak_ppm": 10000}, 500),
+        ("63.1282", {"leak_ppm": 100}, 100),
+        ("60.485a", {"type": "relief-device", "leak_ppm": 10000}, 500),
+        ("60.485a", {"type": "valve", "no_detectable_emissions": True, "leak_ppm": 10000}, 500),
+        ("60.485a", {"type": "relief-device", "service": "heavy-liquid", "leak_ppm": 10000}, 10000),
+    ],
+)
+def test_a_components_own_figure_cannot_loosen_no_detectable_emissions(rule, component, leak_ppm):
+    survey = Survey(rule).component("A", **component).component("B", **component)
+    survey.read("08:00", "A", leak_ppm - 1, background=0).read("08:01", "B", leak_ppm, background=0)
+    assert survey.result().leaking_tags == ["B"]

@@ -69,7 +69,7 @@ def test_every_table_imports_and_its_export_adds_nothing(job, capsys):
         load(job, table, exported.getvalue())
     assert len(job.records()) == before
     got = json.loads(results_json(assess(job)))
-    assert (got["as_of"], got["leaks"], got["leak_log"][0]["state"]) == ("2026-06-21", ["V-1"], "delayed")
+    assert (got["as_of"], got["leaks"], got["leak_log"][0]["state"]) == ("2026-06-20", ["V-1"], "delayed")
     print_results(assess(job))
     assert "1 of 3 components read. 1 leak, 1 open." in capsys.readouterr().out
 
@@ -119,3 +119,16 @@ def test_an_assessment_that_keeps_up_equals_a_fresh_one(job):
         job.append(record)
         assert results_json(assessor.assess()) == results_json(assess(job))
     assert assessor.assess().survey.leaking_tags == ["V1"]
+
+
+def test_results_depend_on_the_job_alone_and_only_the_console_uses_todays_date(job):
+    job.append(Component("V1", "valve", "gas"), Monitoring(at("08:00"), "V1", "AB", "fid1", 900))
+    load(job, "shutdowns", FILES["shutdowns"])
+    first = results_json(assess(job))
+    job.clock.advance(90 * 24 * 3600)
+    assert results_json(assess(job)) == first
+    assert json.loads(first)["as_of"] == "2026-06-09"
+    assert "overdue" not in " ".join(finding["code"] for finding in json.loads(first)["findings"])
+    assert "repair-overdue" in {f.code for f in Assessor(job).assess(job.clock.now_ms()).findings}
+    job.append(GasResponse(at("06-25 07:00"), "fid1", "calibration", "low", "M500", 500))
+    assert "repair-overdue" in {finding.code for finding in assess(job).findings}

@@ -112,3 +112,12 @@ def test_the_plans_gases_give_the_scales_and_a_drift_check_repeats_those_calibra
 
     assert gases("calibration") == ["ZERO", "M500", "M2000", "M9800"]
     assert gases("drift") == ["ZERO", *["SPARE", "M9800"] * rounds]
+
+
+def test_a_spare_instrument_is_calibrated_anew_before_it_remonitors(walking):
+    survey = Survey(more=LINK).calibrate().calibrate("07:10", "live").route(470).drift("12:00", low=400)
+    desk, guide = walking(survey.gas("precision", "07:30", "live", low=[500] * 3), channel="live")
+    assert guide.advice(desk.look()).text == "Calibrate live, then re-monitor 1 component."
+    sniff(desk, 2)
+    with pytest.raises(InDoubt, match="only after a new calibration of live"):
+        guide.walk.start(desk)

@@ -12,14 +12,13 @@ from ventlog.assessment.minutes import Period
 from ventlog.assessment.recording import recording_findings
 from ventlog.assessment.runs import assess_run
 from ventlog.assessment.survey.audit import survey_findings
-from ventlog.assessment.survey.growth import GrownFacts, only_adds
+from ventlog.assessment.survey.growth import GrownFacts, only_adds, without_collection
 from ventlog.assessment.survey.instruments import PortableAnalyzers
-from ventlog.assessment.survey.result import SurveyResult
+from ventlog.assessment.survey.result import SurveyResult, last_fieldwork_ms
 from ventlog.assessment.verdict import TestResult, limit_of
 from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.plan import Plan
 from ventlog.store import Bin, Job
-from ventlog.store.survey_records import Monitoring
 
 _SETTLED_MS = 10 * SECOND_MS  # by then the recorder has committed a run's last readings
 
@@ -48,7 +47,8 @@ class Assessor:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._take_in(Facts(job.records()))
+        with without_collection():
+            self._take_in(Facts(job.records()))
         self._survey: SurveyResult | None = None
 
     def _take_in(self, facts: Facts) -> None:
@@ -57,7 +57,7 @@ class Assessor:
         self._bins: dict[object, list[Bin]] = {}
 
     def assess(self, now_ms: int | None = None) -> Assessment:
-        """An open run reaches to `now_ms`, or else to the job's last reading or record."""
+        """Open runs and deadlines are judged at `now_ms`. Without it, the result depends on the job alone."""
         if new := self._job.records(after_id=self._facts.all[-1].id):
             self._take_in(GrownFacts(self._facts, new) if only_adds(new) else Facts([*self._facts.all, *new]))
         facts, analyzers = self._facts, self._analyzers
@@ -86,17 +86,10 @@ class Assessor:
             ]
         earlier, self._survey = self._survey, None
         if survey := facts.plan.survey:
-            self._survey = SurveyResult(facts, survey, self._today_ms() if now_ms is None else now_ms)
+            self._survey = SurveyResult(facts, survey, last_fieldwork_ms(facts) if now_ms is None else now_ms)
             if earlier and only_adds(new):
                 self._survey.carry_over(earlier, new)
         return Assessment(facts, analyzers, result, self._survey, findings)
-
-    def _today_ms(self) -> int:
-        """Deadlines run on after the last record, except in a simulation, whose clock has stopped."""
-        last_ms = max((record.time_ms for record in self._facts.of(Monitoring)), default=0)
-        return max(
-            last_ms, self._facts.all[-1].written_ms if self._facts.simulated else self._job.clock.now_ms()
-        )
 
     def _last_ms(self) -> int:
         extent = self._job.extent()

@@ -74,7 +74,7 @@ def _print_rest(console: Console, number: int) -> None:
 
 
 def _print_survey(console: Console, result: SurveyResult) -> None:
-    console.print(f"{result.rule.title}\nAs of {result.today}")
+    console.print(f"{result.rule.title}\nDeadlines are judged as of {result.today}, the last day on record.")
     console.print(survey_summary.headline(result), style="bold")
     for name, required in (("Must be re-monitored", True), ("May be re-monitored", False)):
         if tags := result.to_remonitor(required=required):

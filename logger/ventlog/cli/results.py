@@ -1,6 +1,3 @@
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -18,9 +15,10 @@ def command(
     """
     from ventlog.assessment.as_json import results_json
     from ventlog.assessment.assessor import assess
+    from ventlog.assessment.survey.growth import without_collection
     from ventlog.store import Job
 
-    with _without_collection():
+    with without_collection():
         with Job.open(job) as opened:
             assessment = assess(opened)
         if as_json:
@@ -30,13 +28,3 @@ def command(
 
             print_results(assessment)
         del assessment
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large survey is a million objects with no cycles, which the collector would scan again and again."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

@@ -1,7 +1,9 @@
 """A survey can hold hundreds of thousands of records, and gains one at every component."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ventlog.assessment.facts import Facts
 from ventlog.store.records import PlanVersion, Record
@@ -20,3 +22,15 @@ class GrownFacts(Facts):
 
 def only_adds(new: Sequence[Record]) -> bool:
     return all(record.replaces is None and not isinstance(record, PlanVersion) for record in new)
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Those records are a million objects with no cycles, which the collector would scan again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

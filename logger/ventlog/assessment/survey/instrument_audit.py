@@ -68,8 +68,8 @@ def unfitness(result: SurveyResult, instrument: Instrument, time_ms: int) -> Ite
     elif failed := instrument.failed_drift_at(time_ms):
         message = f"{channel} had not been calibrated again after the failed {failed.title}."
         yield replace(warning("read-after-failed-drift", message, citations.drift), remedy=remedy)
+    yield from _response_time(instrument, time_ms)  # first, since a known one shortens the wait for each gas
     yield from _precision(result, instrument, time_ms)
-    yield from _response_time(instrument, time_ms)
 
 
 def _precision(result: SurveyResult, instrument: Instrument, time_ms: int) -> Iterator[Finding]:

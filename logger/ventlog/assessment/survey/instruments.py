@@ -29,9 +29,7 @@ class Timing(NamedTuple):
 
     since_ms: int
     seconds: float | None
-    trials: tuple[
-        ResponseTime, ...
-    ] = ()  # the latest, since the last change of probe; none for the plan's figure
+    trials: tuple[ResponseTime, ...] = ()  # the latest on this probe; none for the plan's figure
     probe_changed: bool = False  # then `seconds` is the old figure, until there is a new trial
 
     @property
@@ -99,6 +97,11 @@ class Instrument:
         index = bisect_right(self._calibrated_ms, time_ms) - 1
         found = index >= 0 and self._same_day(self._calibrated_ms[index], time_ms)
         return self.calibrations[index] if found else None
+
+    def calibrated_between(self, earlier_ms: int, time_ms: int) -> bool:
+        """Whether the calibration that serves at `time_ms` is newer than `earlier_ms`."""
+        calibration = self.calibration_at(time_ms)
+        return calibration is not None and calibration.spanned_ms > earlier_ms
 
     def drift_after(self, time_ms: int) -> SurveyCheck | None:
         """The next one that day."""

@@ -87,8 +87,11 @@ class Judge:
             above_background = self._survey.subtract_background
         elif component.no_detectable_emissions:
             ppm, citation, above_background = rule.no_detectable_ppm, rule.citations.background, True
-        if component.leak_ppm not in (None, ppm):
-            ppm, citation = component.leak_ppm or ppm, "the component's own"
+        # No detectable emissions is the rule's own limit, which a component's figure can only tighten.
+        gas_relief = component.type == "relief-device" and component.service == "gas"
+        is_ceiling = rule.closed_vent or component.no_detectable_emissions or gas_relief
+        if (own := component.leak_ppm) and (own < ppm or (own > ppm and not is_ceiling)):
+            ppm, citation = own, "the component's own"
         return Definition(ppm, above_background, citation)
 
     def stream(self, component: Component | None) -> str:

@@ -41,7 +41,7 @@ def remonitorings(
             stop = bisect_right(visits, check.end_ms, key=_time_ms)
             for percent in _worst(check):
                 for visit, band in _in_band(rule, visits[first:stop], percent):
-                    again = _read_again(visit, check, instruments, by_tag[visit.key])
+                    again = _read_again(visit, instruments, by_tag[visit.key])
                     found.setdefault(id(visit), Remonitoring(visit, check, percent, band, again))
     return sorted(found.values(), key=lambda each: each.visit.time_ms)
 
@@ -71,14 +71,10 @@ def _in_band(
             yield visit, (low, high)
 
 
-def _read_again(
-    visit: Visit, check: SurveyCheck, instruments: Mapping[str, Instrument], visits: Sequence[Visit]
-) -> Visit | None:
-    """The first later reading that rests on another calibration than the one that drifted."""
+def _read_again(visit: Visit, instruments: Mapping[str, Instrument], visits: Sequence[Visit]) -> Visit | None:
+    """The first reading on a calibration, of any instrument, that is newer than the reading in doubt."""
     for later in visits:
         instrument = instruments.get(later.record.channel or "")
-        if instrument and later.measured and later.time_ms > visit.time_ms:
-            calibration = instrument.calibration_at(later.time_ms)
-            if calibration and calibration is not check.calibration:
-                return later
+        if instrument and later.measured and instrument.calibrated_between(visit.time_ms, later.time_ms):
+            return later
     return None

@@ -15,7 +15,26 @@ from ventlog.assessment.survey.valves import Valves
 from ventlog.plan.survey import Survey
 from ventlog.plan.survey_streams import instruments
 from ventlog.store.records import GasResponse, Record, ResponseTime
-from ventlog.store.survey_records import Component, Monitoring, ProbeChange
+from ventlog.store.survey_records import (
+    Component,
+    LeakTag,
+    Monitoring,
+    ProbeChange,
+    RepairAttempt,
+    RepairDelay,
+    VisualInspection,
+)
+
+
+def last_fieldwork_ms(facts: Facts) -> int:
+    """A shutdown does not count, since it may be entered ahead. Before any fieldwork, the last entry."""
+    kinds = Monitoring, VisualInspection, LeakTag, RepairAttempt, RepairDelay, ProbeChange
+    times = (
+        record.time_ms  # type: ignore[attr-defined]
+        for kind in (*kinds, GasResponse, ResponseTime)
+        for record in facts.of(kind)
+    )
+    return max(times, default=facts.all[-1].written_ms)
 
 
 class SurveyResult:

@@ -172,8 +172,13 @@ class RouteActions(SurveyPage):
 
     def sign_in(self) -> None:
         place, channels = self.place, list(self.result.instruments)
-        fields = [Field("operator", "Operator", place.operator, hint="your name or initials")]
-        fields += [Field("channel", "Instrument", place.channel, channels)] if len(channels) > 1 else []
+        operator, channel = place.operator, place.channel
+        last = self.result.visits[-1].record if self.result.visits else None
+        if last and not operator and self.result.days.of(last.time_ms) == self.result.today:
+            operator = last.operator  # the console was closed in mid-route
+            channel = last.channel if last.channel in channels else channel
+        fields = [Field("operator", "Operator", operator, hint="your name or initials")]
+        fields += [Field("channel", "Instrument", channel, channels)] if len(channels) > 1 else []
 
         def submit(values: Mapping[str, str]) -> None:
             self.walk.sign_in(values["operator"], values.get("channel", place.channel))

@@ -37,6 +37,22 @@ def unchecked_readings(scene: Scene, channel: str) -> int:
     return number
 
 
+def reasons_not_to_read(scene: Scene, channel: str, remonitored_key: str) -> list[str]:
+    """Why a reading taken now would be in error, or would not take that component off its list."""
+    result, now_ms = survey_of(scene), scene.now_ms + 1
+    instrument = result.instruments[channel]
+    found = unfitness(result, instrument, now_ms)
+    reasons = [f.message for f in found if f.severity == "error" or f.code == "read-after-failed-drift"]
+    if reasons or not remonitored_key:
+        return reasons
+    return [
+        f"Reading {each.visit.tag} again counts only after a new calibration of {channel}."
+        for each in result.remonitorings
+        if each.visit.key == remonitored_key and each.again is None
+        if not instrument.calibrated_between(each.visit.time_ms, now_ms)
+    ][:1]
+
+
 class PortableChecks(Procedure):
     def __init__(self) -> None:
         self.response_percent = method_21().response_percent_of_final

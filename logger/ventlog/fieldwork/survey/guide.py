@@ -50,7 +50,7 @@ def _probing(place: Place, dwell: Dwell, tag: str) -> Advice:
 
 def _check(scene: Scene, procedure: Procedure, place: Place) -> Advice | None:
     channel, days = place.channel, survey_of(scene).days
-    kind = procedure.due(scene, channel)
+    kind = procedure.due(scene, channel) or ("calibration" if place.faults else None)
     is_late = days.of(scene.now_ms + _MIDNIGHT_NOTICE_MS) != days.of(scene.now_ms)
     if kind == "drift":
         if place.component and not is_late and not place.faults:

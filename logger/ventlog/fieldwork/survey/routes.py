@@ -15,6 +15,7 @@ class Route:
     waiting: Callable[[SurveyResult], list[str]]  # the keys of its tags, in the order in which to walk them
     purpose: Purpose | None = None
     is_visual: bool = False
+    after_drift: bool = False
 
 
 def _visits_this_period(result: SurveyResult) -> dict[str, Visit]:
@@ -69,8 +70,8 @@ def _unverified(result: SurveyResult) -> list[str]:
 
 
 ROUTINE = Route("Not yet visited", lambda result: _unvisited(result, normal=True))
-REQUIRED = Route("Must be re-monitored", _remonitoring(required=True))
-OPTIONAL = Route("May be re-monitored", _remonitoring(required=False))
+REQUIRED = Route("Must be re-monitored", _remonitoring(required=True), after_drift=True)
+OPTIONAL = Route("May be re-monitored", _remonitoring(required=False), after_drift=True)
 REPAIRED = Route("Repairs to verify", _unverified, purpose="repair")
 ROUTES = (
     ROUTINE,

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
-from ventlog.assessment.survey.instrument_audit import unfitness
 from ventlog.assessment.survey.readings import Definition, Visit, tag_key
 from ventlog.assessment.survey.result import SurveyResult
 from ventlog.clock import MINUTE_MS
 from ventlog.errors import InputError
 from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.scene import Scene
-from ventlog.fieldwork.survey.checks import survey_of
+from ventlog.fieldwork.survey.checks import reasons_not_to_read, survey_of
 from ventlog.fieldwork.survey.dwell import Dwell, dwell_of
 from ventlog.fieldwork.survey.routes import REQUIRED, ROUTINE, Route
 from ventlog.plan.survey_rules import method_21
@@ -89,15 +88,14 @@ class Walk:
                 dwell = dwell_of(scene, self._channel, start_ms, readings)
             ppm, taken_ms = self._background or (None, 0)
             is_fresh = scene.now_ms - taken_ms <= method_21().thresholds.background_minutes * MINUTE_MS
-            faults = unfitness(result, result.instruments[self._channel], scene.now_ms + 1)
             ahead = self._keys[self._index + (not self._aside) : self._index + (not self._aside) + _AHEAD]
             return Place(
                 operator=self._operator,
                 channel=self._channel,
                 is_linked=scene.plan.channels[self._channel].source is not None,
-                faults=[
-                    f.message for f in faults if f.severity == "error" or f.code == "read-after-failed-drift"
-                ],
+                faults=reasons_not_to_read(
+                    scene, self._channel, self._key if self._route.after_drift else ""
+                ),
                 route=self._route,
                 left=len(self._keys),
                 component=component,

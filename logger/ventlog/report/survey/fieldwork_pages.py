@@ -1,7 +1,8 @@
 """A survey's raw record: every check of each instrument, and every visit to a component."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import compress, groupby
 
 from reportlab.platypus import Flowable
 
@@ -21,6 +22,7 @@ from ventlog.store.survey_records import VisualInspection
 from ventlog.text import fixed, plain, significant
 
 _ROWS_TO_A_TABLE = 600  # ReportLab's time to split a table grows with the square of its length
+_READING_HEADINGS = "Time", "Tag", "Reading", "Background", "Judged", "Leak at", "Dwell, s", "Remarks"
 _CHECK_HEADINGS = "Time", "Instrument", "Check", "By", "Gas", "Cylinder", "Gas ppm", "Read", "%", "Outcome"
 
 
@@ -131,39 +133,33 @@ def _reading_row(result: SurveyResult, visit: Visit) -> list[Cell]:
     record = visit.record
     remarks = ["LEAK"] if visit.leak else []
     remarks += ["after repair"] if result.log.verifies_repair(visit) else []
+    remarks += ["entered"] if visit.measured and not record.logged else []
     remarks += [record.note] if record.note else []
+    judged = None if visit.ppm == record.reading else visit.ppm
     return [
         time_of_day(record.time_ms, result.plan.zone),
         visit.tag,
-        record.operator,
-        record.channel or "",
         reading_text(visit),
-        *("" if n is None else plain(n) for n in (record.background, visit.ppm)),
+        *("" if n is None else plain(n) for n in (record.background, judged)),
         plain(visit.definition.ppm) if visit.definition else "",
         "" if record.dwell_s is None else fixed(record.dwell_s, 1),
-        "logged" if record.logged else "entered",
         Toned("; ".join(remarks), "bad" if visit.leak else "plain"),
     ]
 
 
 def readings(result: SurveyResult) -> Iterator[Flowable]:
-    headings = [
-        "Time",
-        "Tag",
-        "Operator",
-        "Instrument",
-        "Reading",
-        "Background",
-        "Judged",
-        "Leak at",
-        "Dwell, s",
-    ]
+    """Each operator's day with each instrument stands by itself, so that its pace can be followed."""
     if result.visits:
         yield note(
-            "Figures are ppm. A logged reading came over the data link; an entered one was typed or imported."
+            "Figures are ppm. A judged figure is shown where it is not the reading itself. A reading came "
+            "over the data link unless it is marked as entered, which is typed or imported."
         )
     for day, visits in groupby(result.visits, lambda visit: result.days.of(visit.time_ms)):
-        yield from subheading(str(day))
-        yield from _in_parts(
-            [*headings, "Source", "Remarks"], [_reading_row(result, visit) for visit in visits]
-        )
+        shifts: dict[tuple[str, str | None], list[Visit]] = defaultdict(list)
+        for visit in visits:
+            shifts[visit.record.operator, visit.record.channel].append(visit)
+        for (operator, channel), shift in shifts.items():
+            yield from subheading(f"{day}, {operator}, {f'with {channel}' if channel else 'not read'}")
+            rows = [_reading_row(result, visit) for visit in shift]
+            used = [any(column) for column in zip(*rows, strict=True)]
+            yield from _in_parts([*compress(_READING_HEADINGS, used)], [[*compress(r, used)] for r in rows])

@@ -33,7 +33,7 @@ def overview(report: Report, result: SurveyResult) -> Iterator[Flowable]:
     missed += [f"{unvisited:,} not visited"] if unvisited else []
     rows: list[tuple[str, Cell]] = [
         ("Rule", result.rule.title),
-        ("Deadlines judged as of", str(result.today)),
+        ("Deadlines judged as of", f"{result.today}, the last day on record"),
         ("Not read", listed(missed) or "none"),
         ("Findings", f"{count(findings['error'], 'error')} and {count(findings['warning'], 'warning')}"),
     ]

@@ -17,9 +17,7 @@ _AS_FOUND = "As found when this report was made."
 class SurveySheets:
     def __init__(self, book: Book, result: SurveyResult) -> None:
         self._book, self._result = book, result
-        self._judged: dict[
-            int, tuple[Ref, Ref]
-        ] = {}  # a reading's judged figure and definition, by record id
+        self._judged: dict[int, tuple[Ref, Ref]] = {}  # figure and definition of a reading in doubt, by id
 
     def add_all(self) -> None:
         book, result = self._book, self._result
@@ -27,7 +25,7 @@ class SurveySheets:
         self._leaks(book.sheet("Leak log", [18, 14, 14, 10, 20, 12, 12, 12, 12, 90, 44], _AS_FOUND))
         about = "Which readings are listed is as found when this report was made."
         again = result.rule.drift and book.sheet("Re-monitoring", [18, 10, 20, 12, *[12] * 4, 20, 12], about)
-        self._due(book.sheet("Due", [12, 10, 34, 24, 34], f"As of {result.today}."))
+        self._due(book.sheet("Due", [12, 10, 34, 24, 34], f"As of {result.today}, the last day on record."))
         about = "Blue figures are inputs, in ppm. The judged figure and the leak column follow them."
         self._readings(book.sheet("Readings", [20, 18, 12, 12, 14, *[11] * 10, 30], about))
         checks = book.sheet(
@@ -89,42 +87,24 @@ class SurveySheets:
                 )
 
     def _readings(self, sheet: Sheet) -> None:
-        sheet.header(
-            *(
-                "Time",
-                "Tag",
-                "Operator",
-                "Instrument",
-                "Outcome",
-                "Reading",
-                "Background",
-                "Factor",
-                "Leak at",
-            ),
-            *("Judged", "Leak", "Dwell, s", "Verifies a repair", "Logged", "Record", "Note"),
-            freeze=True,
-        )
-        for visit in self._result.visits:
-            record = visit.record
+        result = self._result
+        where = "Time", "Tag", "Operator", "Instrument", "Outcome"
+        figures = "Reading", "Background", "Factor", "Leak at", "Judged", "Leak", "Dwell, s"
+        sheet.header(*where, *figures, "Verifies a repair", "Logged", "Record", "Note", freeze=True)
+        in_doubt = {each.visit.record.id for each in result.remonitorings}
+        for visit in result.visits:
+            r = visit.record
             cells = sheet.add(
-                *(
-                    self._book.time(record.time_ms),
-                    visit.tag,
-                    record.operator,
-                    record.channel,
-                    record.outcome,
-                ),
-                *(record.reading, record.background, visit.factor if visit.factor != 1 else None),
+                *(self._book.time(r.time_ms), visit.tag, r.operator, r.channel, r.outcome),
+                *(r.reading, r.background, visit.factor if visit.factor != 1 else None),
                 visit.definition and visit.definition.ppm,
                 *_judgement(sheet, visit),
-                record.dwell_s,
-                *(
-                    "yes" if holds else "no"
-                    for holds in (self._result.log.verifies_repair(visit), record.logged)
-                ),
-                *(str(record.id), record.note),
+                r.dwell_s,
+                "yes" if result.log.verifies_repair(visit) else None,
+                *("yes" if r.logged else "no", str(r.id), r.note),
             )
-            self._judged[record.id] = cells[9], cells[8]
+            if r.id in in_doubt:
+                self._judged[r.id] = cells[9], cells[8]
 
     def _checks(self, sheet: Sheet, working: Working) -> None:
         gas = "Time", "Instrument", "Check", "By", "Gas", "Cylinder", "Expires", "Gas value", "Response"
