@@ -9,6 +9,7 @@ from tests.tables.support import CLEAN, ms
 from ventlog.errors import InputError
 from ventlog.store.records import Import, Reading
 from ventlog.tables import ImportOptions, import_file, sorting
+from ventlog.tables.stated_units import contradicts
 
 
 def minutes(*rows):
@@ -173,3 +174,17 @@ def test_an_export_keeps_status_milliseconds_and_the_repeated_hour(bench, new_be
     other = new_bench()
     other.load("readings", bench.export("readings"))
     assert other.readings == recorded
+
+
+@pytest.mark.parametrize(
+    ("stated", "planned", "differs"),
+    [
+        *((unit, "scfm", True) for unit in ("Nm3/h", "m³ h⁻¹", "kg/h", "mA")),
+        *((unit, "scfm", False) for unit in ("SCFM", "cfm", "ft3/min", "Avg", "Min", "Smp", "")),
+        ("%LEL", "percent", True),
+        ("Volts", "V", False),
+        ("Sm3/min", "scm/min", False),
+    ],
+)
+def test_a_unit_that_no_plan_offers_is_still_compared(stated, planned, differs):
+    assert contradicts(stated, planned) is differs
