@@ -1,6 +1,8 @@
 import pytest
 
 from tests.recorder.support import FID, HEAD, OXYGEN, START_MS, codes, events, meter, version
+from ventlog.plan import parse_plan
+from ventlog.recorder.wiring import wiring_by_port
 from ventlog.store.records import InstrumentIdentity
 from ventlog.store.verification import verify
 from ventlog_drivers.modbus import ModbusDriver
@@ -90,3 +92,8 @@ def test_a_new_plan_is_followed_without_a_restart(bench):
     b.job.append(version(b.text.replace("[channels.meter]", "[channels.tank]")))
     b.run(2)
     assert (b.times_s("thc"), b.times_s("meter"), b.times_s("tank")) == ([1, 2, 3, 4], [1, 2], [3, 4])
+
+
+def test_a_com_port_is_one_bus_in_either_case():
+    plan = parse_plan(HEAD + meter("a", "COM5") + meter("b", "com5", address=2) + meter("c", "COM6"))
+    assert [[wiring.name for wiring in bus] for bus in wiring_by_port(plan)] == [["a", "b"], ["c"]]

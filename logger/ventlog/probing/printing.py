@@ -65,5 +65,8 @@ def _details(probe: Probe) -> Iterator[str]:
                 ),
             ]
         )
-        yield "Use the table, register and word_order that give the number on the instrument's display."
+        if all(each.failure for each in probe.registers):
+            yield "None of these can be read: look up the register in the instrument's manual."
+        else:
+            yield "Use the table, register and word_order that give the number on the instrument's display."
     yield from probe.advice
