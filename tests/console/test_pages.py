@@ -1,17 +1,22 @@
 import asyncio
 
 import pytest
+import tomlkit
 from textual.color import Color
 
+from tests.console.monkey import play
 from tests.console.support import console
-from tests.fieldwork.crew import FIDS, Crew
+from tests.fieldwork.crew import FIDS, Crew, changed
 from ventlog.console.app import ConsoleApp
+from ventlog.console.dialogs import Choose
 from ventlog.console.key_bar import Key
 from ventlog.console.themes import THEMES
 from ventlog.console.trend import read_trace
 from ventlog.demo.plans import demo_plan
 from ventlog.fieldwork import runs, sampling
+from ventlog.fieldwork.plans import plan_text, replan
 from ventlog.store.records import Custody, Exclusion, GasResponse, LabResult, Note, RunValue
+from ventlog.store.verification import verify
 
 AWKWARD = "=1+1 <b>Łódź</b> & CO₂ [ppm] [/b]"
 
@@ -98,6 +103,60 @@ def test_only_y_ends_a_run(oxidizer):
         assert not operator.scene.open_run
 
     session(oxidizer, work)
+
+
+def test_keys_struck_twice_record_once_and_a_typed_slip_is_questioned(oxidizer):
+    crew = Crew(oxidizer)
+    crew.begin("outlet_thc", "calibration")
+
+    async def work(operator):
+        await operator.wait(80, 5)
+        await operator.press("2", "down")
+        operator.strike("enter")
+        await operator.press("enter")
+        assert [r.level for r in crew.scene.facts.of(GasResponse)] == ["zero"]
+        if not isinstance(operator.app.screen, Choose):  # the second key may have got that far
+            await operator.press("enter")
+        await operator.press("enter", "t")
+        await operator.fill("850")
+        await operator.sees("read 850.0 on 85 high gas")
+        await operator.press("enter", "n", "t")
+        await operator.fill("85")
+        assert [r.response for r in crew.scene.facts.of(GasResponse)][1:] == [85]
+
+    session(oxidizer, work)
+
+
+def test_one_slip_does_not_throw_away_what_was_typed(oxidizer):
+    async def work(operator):
+        await operator.press("n")
+        await operator.type("Boiler 2 tripped")
+        await operator.press("ctrl+q", "escape")
+        await operator.sees("Press Esc again")
+        await operator.press("enter")
+        assert [note.text for note in operator.scene.facts.of(Note)] == ["Boiler 2 tripped"]
+
+    session(oxidizer, work)
+
+
+def test_the_pages_follow_a_plan_that_gains_a_test(stage_for):
+    stage = stage_for(changed("oxidizer", lambda plan: plan.pop("test")))
+
+    async def work(operator):
+        await operator.sees("2 Gas 3 Log")
+        test = tomlkit.dumps({"test": tomlkit.parse(demo_plan("oxidizer"))["test"]})
+        replan(stage.job, f"{plan_text(stage.job)}\n{test}", "It is a test after all")
+        await operator.sees("Next: Calibrate inlet_thc")
+        await operator.press("3")
+        await operator.sees("INCOMPLETE")
+
+    session(stage, work)
+
+
+def test_random_keys_leave_the_console_running_and_the_job_sound(oxidizer):
+    app = ConsoleApp(oxidizer.desk)
+    asyncio.run(play(app, oxidizer, seed=1, keys=40))
+    assert (app.return_code or 0, verify(oxidizer.job).alteration or None) == (0, None)
 
 
 def test_a_note_stays_text_and_can_be_corrected_with_a_reason(oxidizer):

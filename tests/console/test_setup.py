@@ -53,8 +53,8 @@ def test_a_cylinder_is_added_to_the_job_that_is_open(oxidizer):
     async def work():
         async with console(oxidizer) as operator:
             await operator.press("m", "down", "enter", "a", "enter")
-            await operator.fill("CC-77", "methane", "51.2", None, "2099-01-01", None)
-            await operator.press("s")
+            await operator.fill("CC-77", "methane", "51.2", None, "2099-01-01")
+            await operator.press("ctrl+s", "s")
             await operator.fill(None, "The mid gas ran out")
             await operator.sees("Next: Calibrate")
             assert operator.scene.plan.cylinders["CC-77"].value == 51.2

@@ -29,7 +29,8 @@ def test_keys_alone_take_a_test_from_calibration_to_its_verdict_and_report(stage
     async def work():
         async with console(stage) as operator:
             await operator.sees("Next: Calibrate inlet_thc.")
-            await follow_the_advice(operator, until_step="report")
+            with operator.app.batch_update():  # nothing is read off the screen, so it need not be laid out
+                await follow_the_advice(operator, until_step="report")
             await operator.press("3")
             await operator.sees("PASS Reduction 98.")
             await operator.press("space")

@@ -1,11 +1,27 @@
 """Works a simulated job through the same actions as the console."""
 
+import tomlkit
+
+from ventlog.demo.plans import demo_plan
 from ventlog.fieldwork import runs, sequence
 from ventlog.fieldwork.guidance import advise
 from ventlog.fieldwork.guide import Guide
 from ventlog.fieldwork.stack_checks import StackChecks
 
 FIDS = ("inlet_thc", "outlet_thc")
+
+
+def changed(starter, *changes):
+    document = tomlkit.parse(demo_plan(starter))
+    for change in changes:
+        change(document)
+    return tomlkit.dumps(document)
+
+
+def fids_only(document):
+    del document["channels"]["outlet_o2"]
+    for name in FIDS:
+        document["channels"][name]["response_time_s"] = 20
 
 
 class Crew:
@@ -53,7 +69,10 @@ class Crew:
 
     def hands_off(self):
         started = self.guide.hands_off.start_due(self.scene)
+        self.let_the_valves_finish()
+        return started
+
+    def let_the_valves_finish(self):
         while self.guide.hands_off.channels:
             self.guide.tend(self.desk)
             self.stage.advance(20, 4)
-        return started

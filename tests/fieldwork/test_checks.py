@@ -159,9 +159,7 @@ def test_valves_never_record_a_failing_response_unasked(stage_for):
     crew.check("calibration", "outlet_thc")
     crew.rig.shift("outlet_thc", 4)
     crew.guide.hands_off.start([("outlet_thc", "drift")])
-    while crew.guide.hands_off.channels:
-        crew.guide.tend(crew.desk)
-        crew.stage.advance(20, 4)
+    crew.let_the_valves_finish()
     assert [check.kind for check in crew.scene.analyzers.checks] == ["calibration"]
     assert crew.advice.urgent
     assert crew.advice.text.startswith("outlet_thc drift check needs you: drift ")

@@ -1,23 +1,10 @@
 import pytest
-import tomlkit
 
-from tests.fieldwork.crew import FIDS, Crew
+from tests.fieldwork.crew import FIDS, Crew, changed, fids_only
 from ventlog.demo.plans import demo_plan
 from ventlog.errors import InputError
 from ventlog.fieldwork import runs, sampling
 from ventlog.fieldwork.alarms import alarms
-
-
-def changed(starter, change):
-    document = tomlkit.parse(demo_plan(starter))
-    change(document)
-    return tomlkit.dumps(document)
-
-
-def fids_only(document):
-    del document["channels"]["outlet_o2"]
-    for name in FIDS:
-        document["channels"][name]["response_time_s"] = 20
 
 
 @pytest.fixture

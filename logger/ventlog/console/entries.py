@@ -92,7 +92,7 @@ def exclusion(page: Page) -> None:
     fields = [
         Field("start", "From", hint="14:05, or a date and time"),
         time_field(page, "end", "Until"),
-        Field("channel", "Only channel", choices=["", *page.scene.plan.channels]),
+        Field("channel", "Only channel", choices=["", *page.scene.plan.channels], hint="all"),
         Field("reason", "Reason"),
     ]
     intro = "Its readings stay in the job, but count in no run. The report gives the reason."

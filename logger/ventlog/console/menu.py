@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from ventlog import tables
-from ventlog.console.dialogs import Field, Form, Reader
+from ventlog.console.dialogs import Field
 from ventlog.console.page import Page
 from ventlog.console.widgets import lines
 from ventlog.errors import InputError
@@ -71,17 +71,14 @@ def import_table(page: Page, table: str = "") -> None:
     def submit(values: Mapping[str, str]) -> None:
         said.append(str(tables.import_file(page.desk.job, values["table"], _typed_path(values["file"]))))
 
-    def closed(saved: bool | None) -> None:
-        if saved:
-            page.app.push_screen(Reader("Imported", said[-1]))
-            page.look_again()
-
     fields = [
         Field("table", "Table", table, tables.table_names()),
         Field("file", "File", hint="CSV, text or XLSX"),
     ]
     intro = "All of the file is added, or none of it. For a file that needs options, use 'ventlog import'."
-    page.app.push_screen(Form("Import a table", fields, submit, intro), closed)
+    page.ask(
+        "Import a table", fields, submit, intro, done="", then=lambda: page.show_text("Imported", said[-1])
+    )
 
 
 def _attach(page: Page) -> None:

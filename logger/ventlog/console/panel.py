@@ -84,10 +84,12 @@ class Panel(Vertical):
         submit: Callable[[Mapping[str, str]], object],
         intro: Cell = "",
         done: str = "Saved.",
+        then: Callable[[], object] = lambda: None,
     ) -> None:
         def closed(saved: bool | None) -> None:
             if saved:
                 self.tell(done)
+                then()
                 self.look_again()
 
         self.app.push_screen(Form(heading, fields, submit, intro), closed)

@@ -103,7 +103,7 @@ class Trend(Vertical):
     def compose(self) -> ComposeResult:
         yield Words(classes="legend")
         plot = PlotWidget(allow_pan_and_zoom=False)
-        plot.can_focus = False
+        plot.can_focus = plot.visible = False
         yield plot
 
     def on_mount(self) -> None:
@@ -117,6 +117,7 @@ class Trend(Vertical):
         self.query_one(Words).say(Text("  ").join(self._legend(scene, trace)))
         plot = self.query_one(PlotWidget)
         plot.clear()
+        plot.visible = bool(trace.stretches or trace.flagged)
         values = [value for _, points in trace.stretches for _, value in points] or [0.0, 1.0]
         margin = max((max(values) - min(values)) * 0.15, abs(max(values)) * 0.01) or 1
         plot.set_x_formatter(_ClockTimes(scene.plan.zone))
@@ -136,7 +137,7 @@ class Trend(Vertical):
         unit = scene.plan.channels[trace.channel].unit
         period = f"{trace.minutes} min" if trace.minutes <= 90 else f"{trace.minutes // 60} h"
         yield Text(printable(f"{trace.channel}, {unit}, last {period}"), "bold")
-        yield Text("~ sample", colour("accent"))
+        yield Text("~ sample", colour("accent")) if trace.stretches or trace.flagged else Text("no readings")
         if any(on_gas for on_gas, _ in trace.stretches):
             yield Text("~ gas, purge", colour("warning"))
         if trace.run_marks:

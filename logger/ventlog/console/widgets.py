@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
@@ -27,8 +28,14 @@ class Words(Static):
 
     def say(self, text: Cell) -> None:
         if (shown := (text, getattr(text, "style", None))) != self._shown:
+            before, after = _line_cells(self._shown[0]), _line_cells(text)
             self._shown = shown
-            self.update(text)
+            # Laying the screen out again costs more than drawing it, and a clock's tick does not need it.
+            self.update(text, layout=before != after or max(after, default=0) > self.content_size.width)
+
+
+def _line_cells(text: Cell) -> list[int]:
+    return [cell_len(line) for line in str(text).split("\n")]
 
 
 class Rows(DataTable[Text]):

@@ -10,6 +10,7 @@ from ventlog.errors import InputError
 from ventlog.fieldwork import runs, sampling
 from ventlog.fieldwork.guidance import advise
 from ventlog.fieldwork.guide import Guide
+from ventlog.fieldwork.procedure import Procedure
 from ventlog.fieldwork.scene import Action, Advice, Scene
 from ventlog.fieldwork.stack_checks import StackChecks
 from ventlog.store.records import Custody, Inspection, LabResult, Record, Spike
@@ -93,10 +94,16 @@ class TransferRack(StackTest):
     def plan_text() -> str:
         return demo_plan("transfer-rack")
 
-    def watch(self, scene: Scene) -> None:
-        super().watch(scene)
-        if self.is_driving and scene.open_run and scene.open_run.counted_minutes >= _FILLING_MINUTES:
-            self.desk.do(runs.stop)
+    def new_guide(self) -> Guide:
+        return Guide(StackChecks(), _advise_at_the_rack)
+
+
+def _advise_at_the_rack(scene: Scene, procedure: Procedure) -> Advice:
+    """On a real rack the tester sees the tank fill."""
+    advice, run = advise(scene, procedure), scene.open_run
+    if run and run.counted_minutes >= _FILLING_MINUTES and not (advice.step or scene.analyzers.on_gas):
+        return Advice(f"The tank is full. Stop run {run.name}", "stop", urgent=True)
+    return advice
 
 
 class BagSamples(StackTest):

@@ -16,7 +16,7 @@ from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.plans import new_job
 from ventlog.plan import parse_plan
 from ventlog.recorder import Recorder, RecorderStatus, recorder_status
-from ventlog.store.records import GasOn
+from ventlog.store.records import GasOn, PlanVersion
 from ventlog_simulators import Rig
 
 _DAY_STARTS = time(7, 55)
@@ -89,6 +89,9 @@ class Stage:
         """What the tester's hands would do."""
         for record in self.job.records(self._last_id):
             self._last_id = record.id
+            if isinstance(record, PlanVersion):
+                self._plan = parse_plan(record.text)
             connect_gas(self.rig, self._plan, record)
-            if isinstance(record, GasOn) and (record.check, record.level) == ("calibration", "zero"):
+            is_zeroing = isinstance(record, GasOn) and (record.check, record.level) == ("calibration", "zero")
+            if isinstance(record, GasOn) and is_zeroing and record.channel in self.rig.plant.channels:
                 self.rig.adjust(record.channel)

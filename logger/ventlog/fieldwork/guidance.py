@@ -34,6 +34,8 @@ def countdown(seconds: float) -> str:
 def advise(scene: Scene, procedure: Procedure) -> Advice:
     if advice := gas_advice(scene, procedure):
         return advice if advice.step else _meanwhile(scene, procedure) or advice
+    if not scene.plan.channels and not scene.plan.test:
+        return Advice("Add an instrument and a channel to the plan", "plan")
     if (result := scene.assessment.test) is None:
         return Advice("This job only logs. Add a [test] to its plan for runs and a verdict")
     if scene.open_run:

@@ -125,7 +125,7 @@ class HandsOff:
             why = f"its {sequence.step.name} gas {_GAVE_UP}"
             self._hand_back(sequence.scene, channel, why)
             return sequence.back_to_sample("The response did not settle")
-        if (judgement := sequence.judgement) and judgement.word in ("fail", "warning"):
+        if (judgement := sequence.judgement) and judgement.is_doubtful:
             raise InputError(judgement.text)
         return sequence.accept()
 

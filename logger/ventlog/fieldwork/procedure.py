@@ -40,6 +40,10 @@ class Judgement:
     word: Literal["pass", "fail", "warning", ""]  # empty where there is no limit to meet
     text: str
 
+    @property
+    def is_doubtful(self) -> bool:
+        return self.word in ("fail", "warning")
+
 
 @dataclass(frozen=True)
 class PastCheck:

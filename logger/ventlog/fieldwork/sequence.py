@@ -70,7 +70,7 @@ class Sequence:
     def is_in_doubt(self) -> bool:
         """Accepting the response as it stands takes a second thought."""
         judgement = self.judgement
-        return self.phase == "settling" or bool(judgement and judgement.word in ("fail", "warning"))
+        return self.phase == "settling" or bool(judgement and judgement.is_doubtful)
 
     @property
     def is_typed(self) -> bool:

@@ -83,13 +83,15 @@ class GasPage(GasKeys):
         if kind := self._due[channel]:
             return word(f"{title(kind)} due", "warning")
         seconds = scene.analyzers.response_s(channel)
+        is_linked = scene.plan.channels[channel].source
         return Text.assemble(
-            word(scene.status(channel)), f", response time {seconds:.0f} s" if seconds else ""
+            word(scene.status(channel)) if is_linked else "no data link",
+            f", response time {seconds:.0f} s" if seconds else "",
         )
 
     def _settling(self, sequence: Sequence) -> str:
         if sequence.is_typed:
-            return "type its response"
+            return "type it"
         return sequence.phase if (status := self.scene.status(sequence.channel)) == "on-gas" else status
 
     def _show_progress(self, sequence: Sequence) -> None:

@@ -1,6 +1,7 @@
 """The keys that work a guided check."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import ClassVar
 
 from rich.text import Text
@@ -175,12 +176,13 @@ class GasKeys(Page):
                 "Accept it before it is stable?", ["The record will say so."], lambda: self._accept(seen)
             )
         elif seen.is_in_doubt and seen.judgement:
-            check_gas = "See that the right gas is flowing. Once accepted, it stays on record."
-            self.confirm(
-                "Accept this response?", [verdict(seen.judgement), check_gas], lambda: self._accept(seen)
-            )
+            self._question(seen.judgement, lambda: self._accept(seen))
         else:
             self._accept(seen)
+
+    def _question(self, judgement: Judgement, accept: Callable[[], object]) -> None:
+        check_gas = "See that the right gas is flowing. Once accepted, it stays on record."
+        self.confirm("Accept this response?", [verdict(judgement), check_gas], accept)
 
     def _accept(self, seen: Sequence) -> None:
         def accept(now: Sequence) -> list[Record]:
@@ -216,21 +218,29 @@ class GasKeys(Page):
         label = (
             f"Seconds to {percent} %" if is_timing else f"Response, {self.scene.plan.channels[channel].unit}"
         )
-        questioned: set[float] = set()
+        doubts: list[tuple[float, Judgement]] = []
 
-        def accept(current: Sequence, value: float) -> list[Record]:
-            [record] = records = current.accept(value)
-            if isinstance(record, GasResponse) and value not in questioned:
-                judgement = current.procedure.judge(current.scene, record)
-                if judgement.word in ("fail", "warning"):  # a slip of the finger could void a run
-                    questioned.add(value)
-                    raise InputError(f"{verdict(judgement)}. If that is what it reads, save it again.")
+        def accept(value: float, now: Sequence) -> list[Record]:
+            [record] = records = now.accept(value)
+            judgement = now.procedure.judge(now.scene, record) if isinstance(record, GasResponse) else None
+            if judgement and judgement.is_doubtful:  # a slip of the finger could void a run
+                doubts.append((value, judgement))
+                return []
             return records
+
+        def question() -> None:
+            if doubts:
+                value, judgement = doubts[-1]
+                self._question(
+                    judgement, partial(self.work, lambda: self._act(sequence, lambda now: now.accept(value)))
+                )
 
         self.ask(
             f"{channel}: {sequence.step.name} gas",
             [Field("value", label)],
-            lambda values: self._act(sequence, lambda now: accept(now, typed_number(values["value"]))),
+            lambda values: self._act(sequence, partial(accept, typed_number(values["value"]))),
+            done="",
+            then=question,
         )
 
     def action_abandon(self) -> None:

@@ -85,10 +85,14 @@ class LivePage(RunKeys):
     def _show_run(self, result: TestResult) -> None:
         limit, run = result.limit, self.scene.open_run or next(reversed(result.runs), None)
         value = run.results.judged(result.test).value if run else None
-        caption = Text(f"{'Reduction' if limit.unit == '%' else 'Outlet'} {limit.unit} ")
-        if value is not None:
-            caption.append_text(word("meets", "success") if limit.allows(value) else word("misses"))
-        caption.append(f" {limit.value}" if value is not None else f"(limit {limit.value})")
+        if run and value is not None:
+            against = word("meets", "success") if limit.allows(value) else word("misses")
+            against = word(run.state) if run.state in ("invalid", "void") else against + f" {limit.value}"
+            caption = Text.assemble(printable(f"Run {run.name}, {limit.unit}: "), against)
+        else:
+            caption = Text(
+                f"{'Reduction' if limit.unit == '%' else 'Outlet'} {limit.unit} (limit {limit.value})"
+            )
         self.query_one("#result", BigFigure).show(caption, limit.show(value))
         if run is None:
             self.query_one("#run", Words).say(f"No run yet. {limit.subject} must be {limit.text}.")

@@ -190,7 +190,7 @@ class SamplesPage(RunKeys):
             Field("unspiked", "Unspiked, ppmv"),
             Field("spiked", "Spiked, ppmv"),
             Field("added", "Added, ppmv"),
-            Field("site", "Only at site", choices=["", *plan.sites]),
+            Field("site", "Only at site", choices=["", *plan.sites], hint="all"),
         ]
         entries.enter(
             self, "Spike recovery", "spikes", fields, "The compound's results are divided by its recovery."

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ventlog.console.dialogs import Field, Form
+from ventlog.console.dialogs import Field
 from ventlog.console.page import Page
 from ventlog.console.panel import Panel
 from ventlog.console.setup.screen import PlanScreen
@@ -38,16 +38,10 @@ def change_plan(page: Page) -> None:
             from_ms = page.desk.clock.now_ms() if values["from"] == _FROM_NOW else None
             replan(page.desk.job, text, values["reason"], from_ms)
 
-        def closed(saved: bool | None) -> None:
-            if saved:
-                editor.screen.dismiss()
-                page.tell("The job has its new plan.")
-                page.look_again()
-
         choices = _choices(page.scene, parse_plan(text))
         fields = [Field("from", "It holds for", choices=choices, hint="choose"), Field("reason", "Reason")]
         intro = "A mistyped value was wrong all along. A new cylinder, port or span holds from now on."
-        page.app.push_screen(Form("Change the plan", fields, submit, intro), closed)
+        page.ask("Change the plan", fields, submit, intro, "The job has its new plan.", editor.screen.dismiss)
 
     opened = page.scene.facts.of(PlanVersion)[-1].text
     page.app.push_screen(PlanScreen(f"The plan of {page.desk.job.path.name}", opened, save))

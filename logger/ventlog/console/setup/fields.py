@@ -26,6 +26,7 @@ _HINTS = {
     "reference": "the meter's standard temperature, such as 25 C",
     "value": "as certified",
     "expires": "2029-03-01",
+    "certified": "the date of its certificate",
     "accuracy_percent": "for the uncertainty interval",
     "valves": '{ CC-1001 = "relays.1" }',
 }
