@@ -1,5 +1,6 @@
 """The ways in which a plan can name a port."""
 
+import re
 from urllib.parse import urlsplit
 
 USB_PREFIX = "usb:"
@@ -32,4 +33,5 @@ def check_port(port: str) -> str:
     if port == USB_PREFIX:
         raise ValueError("give the adapter's serial number after the colon, as in usb:FT5XK2LM")
     network_address(port)
-    return port
+    # To Windows, com3 and COM3 are one port, and it can be opened only once.
+    return port.upper() if re.fullmatch(r"(?i)com\d+", port) else port

@@ -103,7 +103,8 @@ def _poll(probe: Probe, driver: Driver[Any]) -> Mapping[str, Value]:
 
 def first_answer(driver: Driver[Any], tries: int, probe: Probe | None = None) -> Mapping[str, Value]:
     """Raises the most telling of the errors. A stream is given time, since we may join it in mid-frame."""
-    deadline_s = time.monotonic() + (_STREAM_PERIODS * driver.settings.poll_s if driver.streams else 0)
+    period_s = max(driver.settings.poll_s, 1)  # a stream keeps its own rate, whatever the plan says
+    deadline_s = time.monotonic() + (_STREAM_PERIODS * period_s if driver.streams else 0)
     errors: list[PollError] = []
     driver.link.take_traffic()
     try:

@@ -1,15 +1,13 @@
 """A doubtful Modbus output, read under each register base and word order."""
 
-import struct
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from ventlog_drivers.base import PollError, Refused, Settings
 from ventlog_drivers.link import Link
 from ventlog_drivers.modbus import ModbusDriver, ModbusSettings
-from ventlog_drivers.registers import Output
+from ventlog_drivers.registers import FORMATS, Output
 
-_FORMATS = {"float32": ">f", "int32": ">i", "uint32": ">I", "int16": ">h", "uint16": ">H"}
 _MOST_OUTPUTS = 4
 # Manuals often number a register from 1, behind a digit that names its table.
 _MANUALS_BASES = {40_001: "holding", 30_001: "input"}
@@ -38,7 +36,7 @@ def try_other_registers(settings: Settings, link: Link, suspects: Iterable[str])
     return [
         _read(settings, link, name, output, table, register)
         for name, output in declared[:_MOST_OUTPUTS]
-        if output.type in _FORMATS
+        if output.type in FORMATS
         for table, register in _places(output)
         if 0 <= register <= 0x10000 - output.count
     ]
@@ -71,7 +69,7 @@ def _read(
     except PollError as error:
         return attempt._replace(failure="refused" if isinstance(error, Refused) else "no reply")
     high_first, low_first = (
-        struct.unpack(_FORMATS[output.type], order)[0] * output.scale + output.offset
+        FORMATS[output.type].unpack(order)[0] * output.scale + output.offset
         for order in (data, data[2:] + data[:2])
     )
     return attempt._replace(data=data, high_first=high_first, low_first=low_first)

@@ -26,6 +26,7 @@ _LONGEST_NAP_WITH_VALVES_MS = 50
 _REOPEN_MS = 500
 _REOPEN_SILENT_MS = 10_000
 _SILENT_STREAM_POLLS = 5
+_SHORTEST_STREAM_PERIOD_MS = 500
 # A dead unit on a shared bus gets a twentieth of the time that the others could have used.
 _DEAD_UNIT_SHARE = 20
 _LONGEST_BACK_OFF_MS = 30_000
@@ -226,7 +227,9 @@ class Port:
         now_ms, cause = self._timeline.now_ms(), str(error)
         is_silent, stream_died = isinstance(error, NoReply), False
         if is_silent and instrument.streams:
-            if (silent_ms := now_ms - instrument.tried_ms) < _SILENT_STREAM_POLLS * instrument.poll_ms:
+            # A stream keeps its own rate, which may be slower than the plan's.
+            period_ms = max(instrument.poll_ms, _SHORTEST_STREAM_PERIOD_MS)
+            if (silent_ms := now_ms - instrument.tried_ms) < _SILENT_STREAM_POLLS * period_ms:
                 return
             cause, stream_died = f"no frame for {silent_ms / SECOND_MS:.1f} s", True
         self._keep(instrument, now_ms, cause)

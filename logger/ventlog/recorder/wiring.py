@@ -1,6 +1,5 @@
 """All that the plan says about how to record each instrument. A port is reopened when this changes."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -49,9 +48,7 @@ def wirings(plan: Plan) -> dict[str, Wiring]:
 def wiring_by_port(plan: Plan) -> list[tuple[Wiring, ...]]:
     ports: dict[str, list[Wiring]] = {}
     for wiring in wirings(plan).values():
-        port = wiring.settings.port
-        # To Windows, com3 and COM3 are one port, and it can be opened only once.
-        ports.setdefault(port.upper() if re.fullmatch(r"(?i)com\d+", port) else port, []).append(wiring)
+        ports.setdefault(wiring.settings.port, []).append(wiring)
     return [tuple(sharing) for sharing in ports.values()]
 
 
