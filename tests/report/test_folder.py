@@ -7,14 +7,13 @@ from pathlib import Path
 
 import pytest
 
-import ventlog.report
 from tests.assessment.support import Day
 from tests.commands import run
 from tests.report.support import NASTY, imported, job_of, log_only, pages_of, reported, results_in, snapshot
 from ventlog.assessment.as_json import results_json
 from ventlog.assessment.assessor import assess
 from ventlog.errors import InputError, MachineError
-from ventlog.report import write_report
+from ventlog.report import write_report, writing
 from ventlog.store import Job
 from ventlog.store import records as r
 from ventlog.store.verification import verify
@@ -76,7 +75,7 @@ def full_disk(*_):
 
 def test_a_failure_while_writing_leaves_the_earlier_report_and_nothing_else(job, out, tmp_path, monkeypatch):
     before = snapshot(out)
-    monkeypatch.setattr(ventlog.report, "write_pdf", full_disk)
+    monkeypatch.setattr(writing, "write_pdf", full_disk)
     for folder in (out, tmp_path / "new" / "deeper"):
         with pytest.raises(MachineError, match="No space left"):
             write_report(job, folder)
@@ -88,7 +87,7 @@ def test_a_failure_while_writing_leaves_the_earlier_report_and_nothing_else(job,
 def test_a_failure_at_any_move_puts_the_earlier_report_back(job, out, monkeypatch, failure):
     (out / "report.pdf").write_bytes(b"signed")
     before, replace = snapshot(out), Path.replace
-    monkeypatch.setattr(ventlog.report, "write_pdf", lambda report, files, path: path.write_bytes(b"new"))
+    monkeypatch.setattr(writing, "write_pdf", lambda report, files, path: path.write_bytes(b"new"))
     for failing in itertools.count(1):  # the first move is the job's copy
         moves = itertools.count()
 
@@ -111,7 +110,7 @@ def test_what_a_killed_export_took_away_is_put_back(job, out, monkeypatch):
     before = snapshot(out)
     (out / ".report.partial/earlier").mkdir(parents=True)
     (out / "report.pdf").rename(out / ".report.partial/earlier/report.pdf")
-    monkeypatch.setattr(ventlog.report, "write_pdf", full_disk)
+    monkeypatch.setattr(writing, "write_pdf", full_disk)
     with pytest.raises(MachineError):
         write_report(job, out)
     assert snapshot(out) == before
@@ -137,13 +136,13 @@ def test_a_report_never_replaces_the_job_that_it_is_of(out):
 
 
 def test_a_report_made_while_recording_is_of_one_moment(tmp_path, monkeypatch):
-    day, write = Day(tmp_path / "job.db", ()).whole_run(), ventlog.report.write_workbook
+    day, write = Day(tmp_path / "job.db", ()).whole_run(), writing.write_workbook
 
     def interrupted(report, path):
         job.add_polls([], [r.Reading(day.ms(5), "outlet_thc", 90)], [r.RunVoid("1", reason="Too late")])
         write(report, path)
 
-    monkeypatch.setattr(ventlog.report, "write_workbook", interrupted)
+    monkeypatch.setattr(writing, "write_workbook", interrupted)
     with day.job() as job:
         seal = job.seal()
         worker = threading.Thread(target=write_report, args=(job, tmp_path / "out"))

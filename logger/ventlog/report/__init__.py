@@ -3,14 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from ventlog.assessment.as_json import results_json
-from ventlog.report import data_files, folder
+from ventlog.errors import InputError
+from ventlog.report import folder
 from ventlog.report.checking import verifying
-from ventlog.report.contents import Report
-from ventlog.report.pdf.outline import write_pdf
-from ventlog.report.workbook.outline import write_workbook
 from ventlog.store import Job
-from ventlog.store.connections import Altered
+from ventlog.store.connections import Altered, has_unmerged_log
 from ventlog.store.verification import verify
 
 __all__ = ["write_report"]
@@ -21,36 +18,26 @@ def write_report(job: Job, out: Path, warn: Callable[[str], object] = lambda _: 
 
     A job that fails verification gets a report stamped ALTERED, and `warn` is told why.
     """
-    data_files.check_copy_can_be_replaced(job, out)
+    earlier = out / folder.JOB_COPY
+    if earlier.is_file() and (earlier.samefile(job.path) or has_unmerged_log(earlier)):
+        raise InputError(f"{earlier} is in use, and the report would replace it. Choose another folder.")
     with folder.staged(out) as draft:
-        copy = draft / data_files.JOB_COPY
-        copy.parent.mkdir()
         try:
-            job.copy_to(copy)
-            with Job.open(copy) as snapshot:
-                report = _write_verified(snapshot, draft)
+            alteration = _write_from_copy(job, draft)
         except Exception as error:
             if alteration := verify(job).alteration:
                 raise Altered(job.path, f"{alteration}\nNo report can be made of what is left.") from error
             raise
-    if report.alteration:
-        warn(f"{job.path} has been altered, so its report is stamped ALTERED.\n{report.alteration}")
+    if alteration:
+        warn(f"{job.path} has been altered, so its report is stamped ALTERED.\n{alteration}")
     return out / "report.pdf"
 
 
-def _write_verified(snapshot: Job, draft: Path) -> Report:
-    with verifying(snapshot) as outcome:
-        report = Report.of(snapshot)
-        files = data_files.write(report, draft)
-        _write_documents(report, files, draft)
-        alteration = outcome(report.plan.zone)
-    if alteration:  # so seldom that writing twice is better than always waiting
-        report = report.altered(alteration)
-        _write_documents(report, files, draft)
-    return report
+def _write_from_copy(job: Job, draft: Path) -> str:
+    copy = draft / folder.JOB_COPY
+    copy.parent.mkdir()
+    job.copy_to(copy)
+    with Job.open(copy) as snapshot, verifying(snapshot) as verified:
+        from ventlog.report.writing import write_files  # slow to import, so verification starts first
 
-
-def _write_documents(report: Report, files: list[data_files.DataFile], draft: Path) -> None:
-    (draft / "results.json").write_bytes(results_json(report.assessment).encode("utf-8"))
-    write_workbook(report, draft / "report.xlsx")
-    write_pdf(report, files, draft / "report.pdf")
+        return write_files(snapshot, draft, verified)

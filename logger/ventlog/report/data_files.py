@@ -5,15 +5,12 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ventlog.errors import InputError
 from ventlog.report.contents import Report
-from ventlog.report.folder import DATA
-from ventlog.store import Job
-from ventlog.store.connections import Altered, has_unmerged_log
+from ventlog.report.folder import DATA, JOB_COPY
+from ventlog.store.connections import Altered
 from ventlog.store.records import Attachment, Determination, PlanVersion
 from ventlog.tables import export_table, table_names
 
-JOB_COPY = f"{DATA}/job.db"
 _NAME_BYTES = 80  # leaves room for the folders within Windows's 260 characters
 _HOLDS = {
     "readings": "Every reading, with its status",
@@ -31,12 +28,6 @@ _HOLDS = {
 class DataFile(NamedTuple):
     name: str  # within the report's folder
     holds: str
-
-
-def check_copy_can_be_replaced(job: Job, out: Path) -> None:
-    copy = out / JOB_COPY
-    if copy.is_file() and (copy.samefile(job.path) or has_unmerged_log(copy)):
-        raise InputError(f"{copy} is in use, and the report would replace it. Choose another folder.")
 
 
 def attachment_name(attachment: Attachment) -> str:

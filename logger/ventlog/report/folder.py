@@ -13,6 +13,7 @@ from ventlog.store.locks import JobLock
 
 MANIFEST = "manifest.sha256"
 DATA = "report-data"
+JOB_COPY = f"{DATA}/job.db"
 _TOP_FILES = ("report.pdf", "report.xlsx", "results.json")
 _WORKSHOP = ".report.partial"
 _WAIT_S = 120.0

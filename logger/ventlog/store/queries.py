@@ -71,7 +71,8 @@ def readings(
         [_EARLIEST_MS if start_ms is None else start_ms, _LATEST_MS if end_ms is None else end_ms],
     ):
         for time_ms, channel, value, status in rows:
-            yield Reading(time_ms, names[channel], value, names[status])
+            # Twice as fast as Reading(...), which tells in an export.
+            yield tuple.__new__(Reading, (time_ms, names[channel], value, names[status]))
 
 
 def frames(

@@ -8,8 +8,8 @@ from reportlab.platypus import Flowable
 from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.equations.arithmetic import mean
 from ventlog.report.contents import Report
-from ventlog.report.data_files import JOB_COPY, DataFile, attachment_name
-from ventlog.report.folder import DATA, MANIFEST
+from ventlog.report.data_files import DataFile, attachment_name
+from ventlog.report.folder import DATA, JOB_COPY, MANIFEST
 from ventlog.report.pdf.blocks import Section, note, paragraph, subheading
 from ventlog.report.pdf.tables import Cell, side_by_side, strong, table
 from ventlog.report.run_figures import shown_unit
