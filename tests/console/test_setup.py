@@ -35,6 +35,17 @@ def test_a_job_is_made_from_forms_with_its_instrument_tried_on_the_spot(tmp_path
     assert (plan.channels["thc"].source, plan.channels["thc"].span) == ("heated_fid.concentration", 500)
 
 
+def test_down_moves_to_the_next_field_of_a_form_that_is_longer_than_the_screen(tmp_path):
+    async def work():
+        app = SetupApp(tmp_path / "new.db", starter_plan("logging"), "me", "dark", False)
+        async with operating(app) as operator:
+            await operator.press("down", "enter", "down", "down")
+            assert app.screen.query_one(".body").max_scroll_y > 0
+            assert app.focused.value == "COM3"
+
+    asyncio.run(work())
+
+
 def test_an_unfinished_plan_is_not_saved(tmp_path):
     async def work():
         app = SetupApp(tmp_path / "new.db", starter_plan("logging"), "me", "dark", False)

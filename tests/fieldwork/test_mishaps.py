@@ -90,7 +90,7 @@ def test_one_failed_drift_check_does_not_leave_the_other_fid_unchecked(stage_for
     assert "report run 1 both ways" in crew.advice.text
 
 
-def test_a_closing_bias_check_on_another_gas_is_questioned(stage_for):
+def test_a_closing_bias_check_questions_another_gas_and_only_warns_of_drift(stage_for):
     crew = crew_for(stage_for, outlet_standard)
     for kind in ("calibration", "bias"):
         crew.check(kind, "outlet_o2")
@@ -98,6 +98,10 @@ def test_a_closing_bias_check_on_another_gas_is_questioned(stage_for):
     mid, high = crew.procedure.steps(crew.scene, "outlet_o2", "bias")[1].options[:2]
     assert (mid.cylinder, mid.caution) == ("O2-MID", "")
     assert "cannot close that run" in high.caution
+    crew.rig.shift("outlet_o2", 4)  # past the 3 % for drift, and within the 5 % for bias
+    crew.begin("outlet_o2", "bias")
+    crew.stage.advance(90, 5)
+    assert crew.on("outlet_o2").judgement.word == "warning"
 
 
 def test_gas_that_will_have_expired_by_the_drift_check_is_pointed_out_before_the_run(stage_for):

@@ -24,6 +24,10 @@ _FRAME_ROWS = 8  # border, heading and buttons, as the stylesheet has them
 _PROBLEM_ROWS = 5
 
 
+class _Body(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """Follows the focus. Scrolling by the arrows would leave the typing in a field that is out of sight."""
+
+
 class Dialog(ModalScreen[T | None]):
     """Escape gives None."""
 
@@ -36,7 +40,7 @@ class Dialog(ModalScreen[T | None]):
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog"):
             yield Words(self.heading, classes="heading")
-            with VerticalScroll(classes="body", can_focus=isinstance(self, Reader)):
+            with (VerticalScroll if isinstance(self, Reader | Confirm) else _Body)(classes="body"):
                 if self.intro:
                     yield Words(self.intro, classes="intro")
                 yield from self.body()

@@ -50,9 +50,8 @@ def read_plan_or_job(path: Path) -> str:
 
 def plan_warnings(plan: Plan) -> list[str]:
     """What is better heard at the office than on the stack."""
-    warnings = [finding.message for finding in plan_findings(plan, plan.test)] if plan.test else []
     today = datetime.now(plan.zone).date()
-    warnings += [
+    warnings = [
         f"Cylinder {name} expired on {cylinder.expires}."
         for name, cylinder in plan.cylinders.items()
         if cylinder.expires < today
@@ -67,7 +66,7 @@ def plan_warnings(plan: Plan) -> list[str]:
     if unchanged and not plan.job.simulated:
         names = listed(dict.fromkeys(unchanged))
         warnings.append(f"These cylinders are still a starter plan's examples; enter your own: {names}.")
-    return warnings
+    return warnings + ([finding.message for finding in plan_findings(plan, plan.test)] if plan.test else [])
 
 
 def replan(job: Job, text: str, reason: str, from_ms: int | None = None) -> None:

@@ -140,8 +140,10 @@ class StackChecks(Procedure):
         earlier = [r for r in scene.facts.of(GasResponse) if r.channel == channel]
         checks = scene.analyzers.judge([*earlier, response])
         point = next(point for check in checks for point in check.points if point.record is response)
-        if point.failed or (point.drift and not point.drift.passed):
+        if point.failed:
             return Judgement("fail", _point_text(point))
+        if point.drift and not point.drift.passed:
+            return Judgement("warning", f"{_point_text(point)}. The run stands, but recalibrate afterwards")
         if point.criterion:
             return Judgement("pass", _point_text(point))
         if response.check != "calibration":

@@ -62,7 +62,10 @@ class GasPage(GasKeys):
         history = self.query_one("#history", Rows)
         history.show_cursor = history.has_focus
         history.show(
-            (str(index), [time_of_day(past.time_ms, scene.plan.zone), past.channel, past.kind, _brief(past)])
+            (
+                str(index),
+                [time_of_day(past.time_ms, scene.plan.zone), past.channel, past.kind, _brief(scene, past)],
+            )
             for index, past in reversed(list(enumerate(self._history)))
         )
         if not history.has_focus:
@@ -129,5 +132,9 @@ class GasPage(GasKeys):
             self.look_again()
 
 
-def _brief(past: PastCheck) -> Text:
-    return verdict(past.judgement) if past.judgement.word else word("incomplete")
+def _brief(scene: Scene, past: PastCheck) -> Text:
+    if past.judgement.word:
+        return verdict(past.judgement)
+    periods = (gas for gas in scene.analyzers.gas_periods if gas.channel == past.channel)
+    is_under_way = any(gas.off_ms is None and gas.start_ms <= past.time_ms for gas in periods)
+    return word("under way", "accent") if is_under_way else word("incomplete")

@@ -87,8 +87,9 @@ class LivePage(RunKeys):
         value = run.results.judged(result.test).value if run else None
         if run and value is not None:
             against = word("meets", "success") if limit.allows(value) else word("misses")
-            against = word(run.state) if run.state in ("invalid", "void") else against + f" {limit.value}"
-            caption = Text.assemble(printable(f"Run {run.name}, {limit.unit}: "), against)
+            is_lost = run.state in ("invalid", "void")
+            standing = (word(run.state), ",") if is_lost else (against, f" {limit.value}")
+            caption = Text.assemble(printable(f"Run {run.name} "), *standing, f" {limit.unit}")
         else:
             caption = Text(
                 f"{'Reduction' if limit.unit == '%' else 'Outlet'} {limit.unit} (limit {limit.value})"

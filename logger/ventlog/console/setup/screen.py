@@ -1,6 +1,7 @@
 """The plan as a list of its tables, each of which opens as a form."""
 
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from typing import Any, ClassVar, get_args
 
 from rich.text import Text
@@ -22,6 +23,7 @@ from ventlog.errors import InputError
 from ventlog.fieldwork import spans
 from ventlog.fieldwork.draft import Draft, Place
 from ventlog.fieldwork.plans import plan_warnings
+from ventlog.plan import Plan
 from ventlog.plan.model import Quantity
 from ventlog.text import plain, printable
 from ventlog_drivers import driver_class, driver_names
@@ -30,7 +32,16 @@ _HELP = """The plan says what is tested, with which instruments and gases. Enter
     an instrument, a channel or a cylinder. A channel is one quantity at one site, and its source is one of an
     instrument's outputs.
 
-    The box under the list says what is still wrong. Nothing is stored until you press s."""
+    The box under the list says what is still wrong; Tab and the arrows scroll it. Nothing is stored
+    until you press s."""
+
+
+def _zone_warning(plan: Plan) -> list[str]:
+    """A starter plan's zone is easily left as it is."""
+    there, here = datetime.now(plan.zone), datetime.now().astimezone()
+    if there.utcoffset() == here.utcoffset():
+        return []
+    return [f"It is {there:%H:%M} in the job's timezone, and {here:%H:%M} on this PC."]
 
 
 class PlanEditor(Panel):
@@ -61,7 +72,7 @@ class PlanEditor(Panel):
 
     def compose(self) -> ComposeResult:
         yield Rows("Table", "Name", "Holds")
-        with VerticalScroll(id="detail", can_focus=False):
+        with VerticalScroll(id="detail"):
             yield Words()
 
     def on_mount(self) -> None:
@@ -103,7 +114,8 @@ class PlanEditor(Panel):
         else:
             parts += spans.gases_needed(plan, place[1]) if place[0] == "channels" else []
             parts += [word("The plan is complete.", "success")]
-            parts += [Text.assemble(word("warning"), " ", printable(text)) for text in plan_warnings(plan)]
+            warnings = (*_zone_warning(plan), *plan_warnings(plan))
+            parts += [Text.assemble(word("warning"), " ", printable(text)) for text in warnings]
         self.query_one(Words).say(lines(parts))
         self.refresh_bindings()
 
