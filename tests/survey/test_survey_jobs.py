@@ -94,6 +94,12 @@ def test_a_bad_row_is_refused(job, table, text, said):
         load(job, table, text)
 
 
+def test_results_do_not_say_no_leaks_of_readings_that_cannot_be_judged(job, capsys):
+    job.append(Monitoring(at("08:00"), "V1", "AB", "fid1", 7200))
+    print_results(assess(job))
+    assert "0 of 0 components read. 1 reading of unlisted tags not judged.\n" in capsys.readouterr().out
+
+
 def test_a_corrected_component_keeps_its_place_on_the_route(job):
     first, _ = job.append(Component("V1", "valve", "gas"), Component("V2", "valve", "gas"))
     job.append(Component("V1", "pump", "gas", replaces=first.id, reason="It is a pump"))

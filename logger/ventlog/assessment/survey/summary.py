@@ -23,10 +23,13 @@ class Listing(NamedTuple):
 def headline(result: SurveyResult) -> str:
     read = {visit.key for visits in result.by_channel.values() for visit in visits if visit.component}
     leaks, valves = result.log.leaks, result.valves.whole_job
-    text = f"{len(read):,} of {count(len(result.components), 'component')} read. "
-    text += (
-        f"{count(len(leaks), 'leak')}, {sum(leak.open for leak in leaks):,} open." if leaks else "No leaks."
-    )
+    text = f"{len(read):,} of {count(len(result.components), 'component')} read."
+    if unjudged := sum(visit.measured and not visit.definition for visit in result.visits):
+        text += f" {count(unjudged, 'reading')} of unlisted tags not judged."
+    if leaks:
+        text += f" {count(len(leaks), 'leak')}, {sum(leak.open for leak in leaks):,} open."
+    elif result.by_channel and not unjudged:
+        text += " No leaks."
     if valves.monitored and not result.rule.closed_vent:
         text += f" {fixed(valves.percent, 2)} % of valves leaking."
     return text

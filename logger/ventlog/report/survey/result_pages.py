@@ -33,13 +33,14 @@ def overview(report: Report, result: SurveyResult) -> Iterator[Flowable]:
     missed += [f"{unvisited:,} not visited"] if unvisited else []
     rows: list[tuple[str, Cell]] = [
         ("Rule", result.rule.title),
+        ("Days of monitoring", _days_monitored(result)),
         ("Deadlines judged as of", f"{result.today}, the last day on record"),
         ("Not read", listed(missed) or "none"),
         ("Findings", f"{count(findings['error'], 'error')} and {count(findings['warning'], 'warning')}"),
     ]
     if result.rule.drift:
         waiting = (len(result.to_remonitor(required=required)) for required in (True, False))
-        rows.insert(3, ("Still to re-monitor", "{:,} required, {:,} optional".format(*waiting)))
+        rows.insert(-1, ("Still to re-monitor", "{:,} required, {:,} optional".format(*waiting)))
     yield pairs(rows)
     if summary.valves(result).rows:
         yield from subheading(f"Percent of valves leaking, {result.rule.citations.percent_leaking}")
@@ -49,6 +50,13 @@ def overview(report: Report, result: SurveyResult) -> Iterator[Flowable]:
     yield from subheading("Due and overdue")
     yield table(
         due.headings, ([_state(cell) if at == 1 else cell for at, cell in enumerate(r)] for r in due.rows)
+    )
+
+
+def _days_monitored(result: SurveyResult) -> str:
+    days = sorted({result.days.of(visit.time_ms) for visit in result.visits})
+    return (
+        f"{len(days):,}, from {days[0]} to {days[-1]}" if len(days) > 1 else listed(map(str, days)) or "none"
     )
 
 
@@ -97,7 +105,8 @@ def leak_log(result: SurveyResult) -> Iterator[Flowable]:
             "\n".join(filter(None, (leak.tag, leak.type, leak.unit))),
             _state(leak.state),
             f"First attempt {leak.first_attempt_due}\nRepair {leak.repair_due}",
-            "\n".join([*history(result, leak), summary.next_step(result, leak)]).strip(),
+            "\n".join(history(result, leak))
+            + (f"\nNext: {step}" if (step := summary.next_step(result, leak)) else ""),
         ]
         for leak in result.log.leaks
     ]
@@ -126,13 +135,16 @@ def _choices(result: SurveyResult) -> Iterator[str]:
     if not (drift := result.rule.drift):
         return
     base = "the gas value" if drift.over == "gas-value" else "the day's first calibration response"
+    edge = "included" if drift.lower_edge_included else "excluded"
     yield (
         f"Drift is the mean response less the latest calibration response, over {base}, for each scale. Past "
-        f"{plain(drift.percent)} %, "
-        "the worst scale each way sets a band that reaches back to the instrument's "
-        "last calibration. "
-        f"The lower edge of the required band is {'in' if drift.lower_edge_included else 'ex'}"
-        "cluded; the leak definition is in neither band."
+        f"{plain(drift.percent)} %, the worst scale each way sets a band that reaches back to the "
+        f"instrument's last calibration. The lower edge of the required band is {edge}; the leak definition "
+        "is in neither band."
+    )
+    yield (
+        "A band is applied to the figure that is judged, so less background where that is subtracted. A "
+        "component leaves its list when it is read again after a new calibration."
     )
     yield (
         "A valve counts once in a period. One whose leak was not confirmed on re-monitoring still counts as "
