@@ -35,7 +35,7 @@ def save(app, path):
 async def draw(scenario, folder, prefix, size=(80, 24), dialogs=False):
     for theme in THEMES:
         kit = replace(kit_for(scenario.desk.look().plan), guide=scenario.guide)
-        async with operating(ConsoleApp(scenario.desk, kit, theme=theme), size=size) as operator:
+        async with operating(ConsoleApp(scenario.desk, kit, theme=theme), size=size, paints=True) as operator:
             for number, page in enumerate(kit.pages, 2):
                 await operator.press(f"f{number}")
                 await operator.settle()

@@ -112,10 +112,17 @@ def test_integrated_bags_need_no_grabs_and_close_with_the_run(stage_for):
     crew = Crew(stage_for(demo_plan("method-18")))
     crew.desk.do(runs.start)
     crew.desk.do(sampling.start_or_end_bags)
-    crew.minutes(60)
+    crew.minutes(30)
+    crew.desk.do(sampling.start_or_end_bags)
+    crew.minutes(1)
+    assert "No bag is filling" in crew.advice.text
+    crew.desk.do(sampling.start_or_end_bags)
+    crew.minutes(29)
     assert crew.advice.step == "stop"
     crew.desk.do(runs.stop)
-    assert [taken.end_ms - taken.record.start_ms for taken in crew.scene.facts.samples] == [3_600_000] * 2
+    assert [taken.end_ms - taken.record.start_ms for taken in crew.scene.facts.samples] == [
+        30 * 60_000
+    ] * 2 + [29 * 60_000] * 2
 
 
 def test_an_analyzer_grab_is_refused_while_the_flame_is_out(stage_for):

@@ -213,4 +213,7 @@ def test_the_operator_is_told_when_the_valves_give_up(stage_for):
     crew.guide.hands_off.start([("inlet_thc", "calibration")])
     crew.let_the_valves_finish()
     assert crew.advice.urgent
-    assert crew.advice.text == "Calibrate inlet_thc: its zero gas did not settle, so the valves gave up."
+    assert (
+        crew.advice.text
+        == "Calibrate outlet_thc. inlet_thc: its zero gas did not settle, so the valves gave up."
+    )

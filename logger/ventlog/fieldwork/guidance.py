@@ -56,7 +56,10 @@ def _due_check(scene: Scene, procedure: Procedure, channels: list[str]) -> Advic
     due = [(name, kind) for name in channels if (kind := procedure.due(scene, name))]
     needed = runs.needed_next(scene)
     # Closing a run comes before all else, and measuring a response time after all else.
-    for channel, kind in sorted(due, key=lambda d: (not unclosed_runs(scene, d[0]), d[1] == "response-time")):
+    due.sort(
+        key=lambda d: (not unclosed_runs(scene, d[0]), bool(_trouble(scene, d[0])), d[1] == "response-time")
+    )
+    for channel, kind in due:
         if lacking_gas(procedure.steps(scene, channel, kind)) and channel not in needed:
             continue
         text = f"Make the {channel} {title(kind)}"
@@ -65,10 +68,18 @@ def _due_check(scene: Scene, procedure: Procedure, channels: list[str]) -> Advic
         elif kind == "calibration":
             why = why_recalibrate(scene, channel)
             text = f"Recalibrate {channel}: {why}" if why else f"Calibrate {channel}"
+        if trouble := _trouble(scene, channel):
+            text = f"{channel} is {trouble}; see to that first (a). {text}"
         if channel not in needed:
             text += ". The result does not need it"
         return _given_gas(scene, procedure, kind, Advice(text, "check", channel))
     return None
+
+
+def _trouble(scene: Scene, channel: str) -> str:
+    """Why gas would be wasted on an analyzer now."""
+    status = scene.status(channel)
+    return status if scene.recorder.running and status in ("no-data", "stale", "flame-out") else ""
 
 
 def _given_gas(scene: Scene, procedure: Procedure, kind: Kind, check: Advice) -> Advice:
@@ -146,6 +157,9 @@ def _during(scene: Scene, procedure: Procedure, result: TestResult, run: RunResu
         )
     if parameter := _parameter_to_type(scene, run):
         return Advice(f"Type a reading of {parameter}", "reading", parameter, urgent=True)
+    bags = [t for t in scene.facts.samples if (t.record.run, t.record.kind) == (run.name, "integrated")]
+    if bags and not sampling.filling_bags(scene):
+        coming.append("No bag is filling: b on the Samples page starts new ones")
     if typed := [name for name in run.minutes.needed if not scene.plan.channels[name].source]:
         coming.append(f"A minute counts once {listed(typed)} has a reading in it, typed or imported")
     if required is None:

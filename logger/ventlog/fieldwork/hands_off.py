@@ -137,17 +137,14 @@ class HandsOff:
         """The method's advice, given what is running by itself."""
         for channel, (why, gas_id) in list(self._doubts.items()):
             sequence = sequence_of(scene, self._procedure, channel)
-            if gas_id != _last_gas_id(scene, channel):
+            is_forgone = not sequence and bool(scene.open_run) and advice.subject != channel
+            if is_forgone or gas_id != _last_gas_id(scene, channel):
                 self._doubts.pop(channel, None)
             elif sequence and sequence.flowing:
                 text = f"{channel} {title(sequence.on.check)} needs you: {why}"
                 return Advice(text, "check", channel, urgent=True)
-            elif (
-                not sequence
-                and (advice.step, advice.subject) == ("check", channel)
-                and why.endswith(_GAVE_UP)
-            ):
-                advice = replace(advice, text=f"{advice.text.rstrip('.')}: {why}", urgent=True)
+            elif not sequence and why.endswith(_GAVE_UP) and advice.step == "check":
+                advice = replace(advice, text=f"{advice.text.rstrip('.')}. {channel}: {why}", urgent=True)
         if not self.channels:
             return advice
         manual = (sequence_of(scene, self._procedure, name) for name in scene.analyzers.on_gas)

@@ -166,7 +166,8 @@ class GasKeys(Page):
 
     def _advance(self, seen: Sequence) -> None:
         if seen.phase == "finished":
-            self.work(lambda: self._act(seen, Sequence.back_to_sample))
+            back = f"{seen.channel} counts as on the sample now. See that its gas is off."
+            self.work(lambda: self._act(seen, Sequence.back_to_sample), lambda _: self.tell(back))
         elif seen.phase == "next-gas":
             self.action_change()
         elif seen.is_typed:
