@@ -135,6 +135,32 @@ def test_a_scanned_tag_a_short_dwell_a_flame_out_and_a_leaks_repair(stage_for):
     assert (check.purpose, check.reading) == ("repair", pytest.approx(40, rel=0.02))
 
 
+def test_a_left_over_peak_is_not_called_a_leak_and_enter_starts_again(stage_for):
+    day = qualified(stage_for)
+    job, rig = day.stage.job, day.stage.rig
+
+    async def work():
+        async with console_of(day) as operator:
+            await sign_in(operator)
+            rig.set_sample("fid1", 9000)
+            await operator.wait(20, 1)
+            await operator.press("enter")
+            await operator.wait(9, 1)
+            await operator.press("enter")
+            rig.set_sample("fid1", 100)
+            await operator.wait(1, 1)
+            await operator.press("enter")
+            await operator.wait(25, 1)
+            await operator.sees("Peak may be left over from V-101")
+            await operator.press("enter", "enter")
+            await operator.wait(9, 1)
+            await operator.press("enter")
+            await operator.sees("Saved V-102")
+
+    asyncio.run(work())
+    assert [visit.reading for visit in visits(job)] == pytest.approx([9000, 100], rel=0.03)
+
+
 def test_a_drift_check_on_request_does_not_leave_its_gas_as_a_peak(stage_for):
     day = qualified(stage_for)
 

@@ -56,6 +56,7 @@ def sniff(desk, *values):
     [
         ([5, 20, 60, 150, 300, 480], InDoubt, "still rising"),
         ([300, 100, 30, 10, 4, 3], InDoubt, "left over from V1"),
+        ([700, 560, 490, 470, 471, 470], InDoubt, "left over from V1"),
         ([5, *[None] * 6, 5], InputError, "no-data"),
     ],
 )
@@ -121,3 +122,17 @@ def test_a_spare_instrument_is_calibrated_anew_before_it_remonitors(walking):
     sniff(desk, 2)
     with pytest.raises(InDoubt, match="only after a new calibration of live"):
         guide.walk.start(desk)
+
+
+def test_the_probe_is_given_time_to_clear_after_a_leak(walking):
+    survey = Survey(more=LINK).calibrate(channel="live").read("17:00", "V1", 9000, channel="live")
+    desk, guide = walking(survey.component("V2"), channel="live")
+    sniff(desk, 4000)
+    assert guide.advice(desk.look()).text == "Let live clear the last of the gas from V1."
+    sniff(desk, 4)
+    assert "Put the probe on V2" in guide.advice(desk.look()).text
+
+
+def test_a_leak_tag_that_was_passed_over_is_asked_for_before_the_report(walking):
+    desk, guide = walking(Survey().qualify().calibrate().route(900, 3).drift())
+    assert guide.advice(desk.look()).text == "Hang a leak tag on V900."

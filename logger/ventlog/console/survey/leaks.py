@@ -38,6 +38,7 @@ class LeaksPage(SurveyPage):
         definition.
 
         A valve's leak tag stays on until it has read clean in two successive months."""
+    STEPS = ("leaks",)
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("h", "tag", "Leak tag", tooltip="Record that the leak tag was hung, or taken off"),
         Binding("t", "attempt", "Attempt", tooltip="Record an attempt at repair, and its method"),

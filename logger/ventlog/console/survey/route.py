@@ -172,6 +172,8 @@ class RoutePage(RouteActions):
             text = f"{dwell.trouble.upper()}: this is no reading"
         elif not place.is_linked:
             text = "Dwell over: Enter to type the reading" if dwell.ready else "Hold the probe there"
+        elif dwell.left_over_from:
+            text, leaks = f"Peak may be left over from {printable(dwell.left_over_from)}: press Enter", False
         elif dwell.ready:
             text = f"{'LEAK' if leaks else 'No leak'}: Enter saves"
         else:
@@ -179,7 +181,7 @@ class RoutePage(RouteActions):
         line = self.query_one("#verdict-line", Words)
         line.say(text)
         line.set_class(leaks or bool(dwell and dwell.trouble), "leak")
-        line.set_class(bool(dwell and dwell.ready) and not leaks, "ready")
+        line.set_class(bool(dwell and dwell.ready and not dwell.left_over_from) and not leaks, "ready")
 
     def _notes(self) -> list[Cell]:
         place = self.place

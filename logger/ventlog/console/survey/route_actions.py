@@ -68,11 +68,18 @@ class RouteActions(SurveyPage):
             return self._or_ask("Read it all the same?", self.walk.start)
         if place.dwell.trouble:
             return partial(self._explain, place.dwell.trouble)
-        return (
-            self._or_ask("Save it all the same?", self.walk.save_peak)
-            if place.is_linked
-            else self.action_type
-        )
+        if place.dwell.left_over_from:
+            return partial(self._left_over, place.dwell.left_over_from)
+        return self._save_peak() if place.is_linked else self.action_type
+
+    def _save_peak(self) -> Next:
+        return self._or_ask("Save it all the same?", self.walk.save_peak)
+
+    def _left_over(self, source: str) -> None:
+        steps = partial(self.walk.start, self.desk, sure=True), self._save_peak
+        choices = ["Start the peak and the dwell again", "Keep the peak"]
+        intro = f"It came first and then fell, so it may be left over from {source}."
+        self.choose(f"The peak of {self._tag}", choices, lambda index: self.act(steps[index]), intro)
 
     def _or_ask(self, question: str, step: Callable[..., None]) -> Next:
         try:

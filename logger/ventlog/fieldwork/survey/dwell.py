@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ventlog.assessment.survey.readings import Visit
 from ventlog.clock import MINUTE_MS, SECOND_MS
 from ventlog.fieldwork.scene import Scene
 from ventlog.fieldwork.survey.checks import survey_of
@@ -63,18 +64,28 @@ def dwell_of(scene: Scene, channel: str, start_ms: int, readings: Sequence[Readi
     before = max((value for time_ms, value in points if time_ms <= scene.now_ms - response_ms), default=0)
     is_high = peak >= limits.high_reading_ppm
     rising = is_high and peak > before * (1 + limits.rising_percent / 100)
-    fell = is_high and points[0][1] == peak and points[-1][1] < peak / 2
+    fell = is_high and points[0][1] == peak and points[-1][1] * (1 + limits.rising_percent / 100) < peak
     return Dwell(
         seconds, wanted, peak, "", rising, _just_left(scene, channel, start_ms, peak) if fell else ""
     )
 
 
 def _just_left(scene: Scene, channel: str, start_ms: int, peak: float) -> str:
-    """What the probe was on within the last minute, if that could account for the peak."""
-    last = next(reversed(survey_of(scene).by_channel.get(channel, ())), None)
-    if last and start_ms - last.time_ms < MINUTE_MS and (last.record.reading or peak) >= peak:
-        return last.tag
+    """What the probe was on a moment before, if that could account for the peak. A leak clings longer."""
+    if (last := _last_visit(scene, channel)) and (last.record.reading or peak) >= peak:
+        lasts_ms = max(_clearing_ms(scene, channel), MINUTE_MS if last.leak else 0)
+        if start_ms - last.time_ms < lasts_ms:
+            return last.tag
     return "the span gas" if _was_on_gas(scene, channel, start_ms) else ""
+
+
+def _last_visit(scene: Scene, channel: str) -> Visit | None:
+    return next(reversed(survey_of(scene).by_channel.get(channel, ())), None)
+
+
+def _clearing_ms(scene: Scene, channel: str) -> float:
+    """Two dwells are four response times, which leave a ten-thousandth of the gas."""
+    return 2 * wanted_s(scene, channel) * SECOND_MS
 
 
 def _was_on_gas(scene: Scene, channel: str, time_ms: int) -> bool:
@@ -82,7 +93,11 @@ def _was_on_gas(scene: Scene, channel: str, time_ms: int) -> bool:
     return time_ms - max(offs_ms, default=0) < MINUTE_MS
 
 
-def still_holds_gas(scene: Scene, channel: str) -> bool:
-    """The purge of two response times leaves a percent of the span gas, which can be a hundred ppm."""
-    is_high = (scene.latest[channel].value or 0) >= method_21().thresholds.high_reading_ppm
-    return is_high and _was_on_gas(scene, channel, scene.now_ms)
+def still_holds(scene: Scene, channel: str) -> str:
+    """Whose gas is still in the probe. Two response times leave a percent, which can be a hundred ppm."""
+    if (scene.latest[channel].value or 0) < method_21().thresholds.high_reading_ppm:
+        return ""
+    last = _last_visit(scene, channel)
+    if last and last.leak and scene.now_ms - last.time_ms < _clearing_ms(scene, channel):
+        return f"the gas from {last.tag}"
+    return "the span gas" if _was_on_gas(scene, channel, scene.now_ms) else ""

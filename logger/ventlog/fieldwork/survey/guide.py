@@ -1,5 +1,7 @@
 """The next thing to do on a survey."""
 
+from ventlog.assessment.survey.due import due_list
+from ventlog.assessment.survey.wording import some
 from ventlog.clock import MINUTE_MS
 from ventlog.fieldwork.guidance import countdown
 from ventlog.fieldwork.guide import Guide
@@ -7,7 +9,7 @@ from ventlog.fieldwork.procedure import Procedure
 from ventlog.fieldwork.scene import Advice, Scene
 from ventlog.fieldwork.sequence import gas_advice, lacking_gas, title
 from ventlog.fieldwork.survey.checks import PortableChecks, survey_of, unchecked_readings
-from ventlog.fieldwork.survey.dwell import Dwell, still_holds_gas
+from ventlog.fieldwork.survey.dwell import Dwell, still_holds
 from ventlog.fieldwork.survey.routes import REQUIRED
 from ventlog.fieldwork.survey.walk import Place, Walk
 from ventlog.store.records import OK
@@ -39,6 +41,8 @@ class SurveyGuide(Guide):
 def _probing(place: Place, dwell: Dwell, tag: str) -> Advice:
     if dwell.trouble:
         return Advice(f"No reading of {tag}: {dwell.trouble}. Say what happened", "probe", tag, urgent=True)
+    if dwell.left_over_from:
+        return Advice(f"The peak of {tag} may be left over from {dwell.left_over_from}", "probe", tag)
     if dwell.ready:
         return Advice(f"{'Save the peak' if place.is_linked else 'Type the reading'} of {tag}", "probe", tag)
     if dwell.seconds < dwell.wanted_s:
@@ -72,6 +76,9 @@ def _moving(scene: Scene, place: Place) -> Advice:
     if place.component is None:
         if required := result.to_remonitor(required=True):
             return Advice(f"{count(len(required), 'component')} must still be re-monitored", "route")
+        due = (each for each in due_list(result) if each.task == "leak-tag" and not each.overdue)
+        if untagged := next(due, None):
+            return Advice(f"Hang a leak tag on {some(untagged.tags, 3)}", "leaks")
         optional = len(result.to_remonitor(required=False))
         may = f" {count(optional, 'leak')} may be re-monitored (Ctrl+R)." if optional else ""
         return Advice(f"The route is finished.{may} Make the report", "report")
@@ -82,8 +89,8 @@ def _moving(scene: Scene, place: Place) -> Advice:
         waits = {"purging": f"{channel} is clearing: {countdown(scene.purge_left_s(channel))}"}
         waits["flame-out"] = f"The {channel} flame is out. Relight it in clean air"
         return Advice(waits.get(status, f"{channel} is not reading: {status}"))
-    if place.is_linked and still_holds_gas(scene, channel):
-        return Advice(f"Let {channel} clear the last of the span gas")
+    if place.is_linked and (gas := still_holds(scene, channel)):
+        return Advice(f"Let {channel} clear the last of {gas}")
     if place.is_linked and place.needs_background:
         return Advice(f"Take the background, 1 to 2 m from {tag}", "background", tag)
     return Advice(f"Put the probe on {tag}, and start", "probe", tag)

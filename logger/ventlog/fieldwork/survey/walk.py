@@ -88,7 +88,8 @@ class Walk:
                 dwell = dwell_of(scene, self._channel, start_ms, readings)
             ppm, taken_ms = self._background or (None, 0)
             is_fresh = scene.now_ms - taken_ms <= method_21().thresholds.background_minutes * MINUTE_MS
-            ahead = self._keys[self._index + (not self._aside) : self._index + (not self._aside) + _AHEAD]
+            steps = range(not self._aside, len(self._keys))[:_AHEAD]
+            ahead = [self._keys[(self._index + step) % len(self._keys)] for step in steps]
             return Place(
                 operator=self._operator,
                 channel=self._channel,
