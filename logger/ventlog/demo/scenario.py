@@ -50,7 +50,7 @@ class Scenario(ABC):
         """While waiting: the seconds to pass in a tick, and the seconds between polls."""
         in_run = scene.open_run and not scene.analyzers.on_gas
         if self._is_unwatched:
-            return (60, 10) if in_run else (20, 4)
+            return (300, 10) if in_run else (20, 4)
         return (30, 5) if in_run else (8, 2)
 
     @property
