@@ -26,7 +26,7 @@ from ventlog.fieldwork.alarms import Alarm, alarms
 from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.scene import Advice, Scene
 from ventlog.plan import Plan
-from ventlog.text import listed, printable
+from ventlog.text import printable
 
 _TICK_S = 1.0
 _RING_AGAIN_S = 30.0
@@ -269,9 +269,8 @@ class Frame(Screen[None]):
         self.app.push_screen(Reader("Alarms", lines(alarm.text for alarm in self.alarms)))
 
     def action_quit(self) -> None:
-        if on_gas := self.scene.analyzers.on_gas:
-            reason = f"On gas: {listed(on_gas)}. The gas keeps flowing, and no minutes count."
-            self.page.confirm("Close the console in mid-check?", [reason], self.app.exit)
+        if cautions := self.kit.guide.cautions_on_leaving(self.scene):
+            self.page.confirm("Close the console all the same?", cautions, self.app.exit)
         else:
             self.app.exit()
 

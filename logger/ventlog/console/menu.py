@@ -8,6 +8,7 @@ from pathlib import Path
 from ventlog import tables
 from ventlog.console.dialogs import Field
 from ventlog.console.page import Page
+from ventlog.console.themes import word
 from ventlog.console.widgets import lines
 from ventlog.errors import InputError
 from ventlog.store.records import Note
@@ -27,20 +28,23 @@ def write_note(page: Page) -> None:
 
 
 def make_report(page: Page) -> None:
+    warnings: list[str] = []
+
     def write() -> Path | None:
         if not _REPORTING.acquire(blocking=False):
             return None
         try:
             from ventlog.report import write_report  # slow to import, and most sittings never need it
 
-            return write_report(page.desk.job, page.desk.report_folder)
+            return write_report(page.desk.job, page.desk.report_folder, warnings.append)
         finally:
             _REPORTING.release()
 
     def written(pdf: Path | None) -> None:
         if pdf:
             rest = "The workbook, the raw data and a copy of the job are in the same folder."
-            page.show_text("The report is ready", lines([str(pdf.resolve()), "", rest]))
+            said = [word(line) for warning in warnings for line in warning.splitlines()]
+            page.show_text("The report is ready", lines([*said, str(pdf.resolve()), "", rest]))
 
     page.tell("Making the report...")
     page.work(write, written)

@@ -35,9 +35,8 @@ class Alarm:
 
     @property
     def text(self) -> str:
-        return " ".join(filter(None, (self.word.upper(), self.subject))) + (
-            f": {self.detail}" if self.detail else ""
-        )
+        head = self.word.upper() if self.subject in self.detail else f"{self.word.upper()} {self.subject}"
+        return f"{head}: {self.detail}" if self.detail else head
 
 
 def alarms(scene: Scene) -> list[Alarm]:

@@ -56,7 +56,10 @@ class Desk:
         """Without `exact`, an open run's figures may be a few seconds old."""
         with self.turn:
             now_ms, last = self.clock.now_ms(), self._assessment
-            changed = last is None or bool(self.job.records(after_id=last.facts.all[-1].id))
+            new = self.job.records(after_id=last.facts.all[-1].id) if last else []
+            changed = last is None or bool(new)
+            if any(record.replaces for record in new):
+                self._latest = {}  # a typed reading may have been withdrawn
             is_old = exact or abs(now_ms - self._assessed_ms) >= _REASSESS_MS
             if last is None or changed or (is_old and self._may_have_moved(last, exact)):
                 last = self._assessment = self._assessor.assess(now_ms)

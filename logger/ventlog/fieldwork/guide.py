@@ -9,6 +9,7 @@ from ventlog.fieldwork.hands_off import HandsOff
 from ventlog.fieldwork.procedure import Procedure
 from ventlog.fieldwork.sample_lines import exclusions_owed
 from ventlog.fieldwork.scene import Advice, Scene
+from ventlog.text import listed
 
 
 class Guide:
@@ -23,6 +24,10 @@ class Guide:
             return Advice("Start the recorder", "recorder")
         advice = self.hands_off.adapt(scene, self._advise(scene, self.procedure))
         return advice if advice.text.endswith(".") else replace(advice, text=f"{advice.text}.")
+
+    def cautions_on_leaving(self, scene: Scene) -> list[str]:
+        on_gas = scene.analyzers.on_gas
+        return [f"On gas: {listed(on_gas)}. The gas keeps flowing, and nothing counts."] if on_gas else []
 
     def tend(self, desk: Desk) -> None:
         """Moves the hands-off checks along, and sees to gas that the recorder shut off by itself."""
