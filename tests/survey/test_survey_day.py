@@ -156,6 +156,8 @@ def test_a_left_over_peak_is_not_called_a_leak_and_enter_starts_again(stage_for)
             await operator.wait(9, 1)
             await operator.press("enter")
             await operator.sees("Saved V-102")
+            await operator.press("escape", "q")
+            await operator.sees("fid1 still needs its drift check for 2 readings")
 
     asyncio.run(work())
     assert [visit.reading for visit in visits(job)] == pytest.approx([9000, 100], rel=0.03)

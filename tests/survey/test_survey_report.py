@@ -59,6 +59,7 @@ def out(tmp_path_factory):
         "09:00:00 R530 530 45 485 500 entered",
         "2026-06-09, AB, not read Time Tag Reading",
         "V9 not found",
+        "Errors remonitor-required",
         "Days of monitoring 2026-06-09",
         "2026-06-20, the last day on record",
         "remonitor-required",

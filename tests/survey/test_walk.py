@@ -136,3 +136,4 @@ def test_the_probe_is_given_time_to_clear_after_a_leak(walking):
 def test_a_leak_tag_that_was_passed_over_is_asked_for_before_the_report(walking):
     desk, guide = walking(Survey().qualify().calibrate().route(900, 3).drift())
     assert guide.advice(desk.look()).text == "Hang a leak tag on V900."
+    assert guide.cautions_on_leaving(desk.look()) == []

@@ -122,7 +122,7 @@ class LeaksPage(SurveyPage):
             fields = [
                 Field("cause", "Reason", suggestions=["Repair needs a process unit shutdown"]),
                 Field("signed_by", "Signed by", hint="the owner, operator or designate who decided"),
-                Field("expected", "Repair expected by", hint=str(leak.repair_due)),
+                Field("expected", "Repair expected by", hint="a date, as year-month-day"),
                 entries.time_field(self),
             ]
             entries.enter(self, f"Delay of repair for {leak.tag}", "delays", fields, tag=leak.tag)

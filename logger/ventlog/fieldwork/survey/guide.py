@@ -23,6 +23,15 @@ class SurveyGuide(Guide):
         super().__init__(PortableChecks(), self._next)
         self.walk = Walk()
 
+    def cautions_on_leaving(self, scene: Scene) -> list[str]:
+        owed = [
+            f"{channel} still needs its drift check for {count(number, 'reading')}. It counts only if it is "
+            "made today, and before any new calibration."
+            for channel in survey_of(scene).instruments
+            if (number := unchecked_readings(scene, channel))
+        ]
+        return [*super().cautions_on_leaving(scene), *owed]
+
     def _next(self, scene: Scene, procedure: Procedure) -> Advice:
         if advice := gas_advice(scene, procedure):
             return advice

@@ -41,6 +41,8 @@ def overview(report: Report, result: SurveyResult) -> Iterator[Flowable]:
     if result.rule.drift:
         waiting = (len(result.to_remonitor(required=required)) for required in (True, False))
         rows.insert(-1, ("Still to re-monitor", "{:,} required, {:,} optional".format(*waiting)))
+    if codes := dict.fromkeys(f.code for f in report.assessment.findings if f.severity == "error"):
+        rows.append(("Errors", Toned(f"{listed(codes)}; see Findings and deviations", "bad")))
     yield pairs(rows)
     if summary.valves(result).rows:
         yield from subheading(f"Percent of valves leaking, {result.rule.citations.percent_leaking}")
