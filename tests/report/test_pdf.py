@@ -150,7 +150,7 @@ def test_run_by_run_shows_the_concentration_that_each_result_used(tmp_path):
 
 def test_a_choice_that_sites_share_is_said_once(tmp_path):
     text = " ".join(pages_of(reported(job_of("core-reduction", tmp_path / "job.db"), tmp_path / "out")))
-    assert re.findall(r"Moisture at ([\w ]+) is the plan's", text) == ["inlet and outlet"]
+    assert text.count("moisture is the plan's figure") == 1
 
 
 def test_a_short_table_moves_whole_to_the_next_page_with_its_heading(tmp_path):

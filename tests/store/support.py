@@ -1,7 +1,6 @@
 import sqlite3
 from contextlib import closing
 
-from tests.commands import run  # noqa: F401
 from ventlog.clock import SteppedClock
 from ventlog.store import Job
 from ventlog.store.records import PlanVersion

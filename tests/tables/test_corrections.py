@@ -86,7 +86,7 @@ def test_a_withdrawal_takes_what_depends_on_it_and_can_be_undone(full, kind, goi
         (r.RunValue, {"quantity": "o2"}, "x", "unit: 'dscfm' is not a unit"),
         (r.LabResult, {"sample": "B"}, "x", "has no sample 'B'"),
         (r.PlanVersion, {"text": ""}, "x", "ventlog replan"),
-        (r.Import, {"rows": "1"}, "x", "cannot be corrected"),
+        (r.Import, {"rows": "1"}, "x", "can only be withdrawn"),
     ],
 )
 def test_a_correction_gets_the_checks_of_an_import(full, kind, changes, reason, message):

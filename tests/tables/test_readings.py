@@ -5,10 +5,13 @@ import threading
 
 import pytest
 
+from tests.store.support import sql
 from tests.tables.support import CLEAN, ms
 from ventlog.errors import InputError
+from ventlog.store import staging
 from ventlog.store.records import Import, Reading
-from ventlog.tables import ImportOptions, import_file, sorting
+from ventlog.store.verification import verify
+from ventlog.tables import ImportOptions, import_file, sorting, withdraw
 from ventlog.tables.stated_units import contradicts
 
 
@@ -66,7 +69,7 @@ def test_digits_that_a_spreadsheet_drops_are_no_contradiction(bench):
 def test_another_value_at_the_same_time_is_refused(bench, changed, line):
     bench.load("readings", minutes((0, 1), (1, 2), (2, 3)))
     bench.load("readings", "time,inlet_thc\n2026-06-15 08:00:30,4\n")
-    with pytest.raises(InputError, match=f"line {line}, column 'inlet_thc': .* has 2 for .*a new job"):
+    with pytest.raises(InputError, match=f"line {line}, column 'inlet_thc': .* has 2 for .*withdraw it"):
         bench.load("readings", minutes(*changed))
     assert bench.values == [1, 4, 2, 3]
 
@@ -188,3 +191,22 @@ def test_an_export_keeps_status_milliseconds_and_the_repeated_hour(bench, new_be
 )
 def test_a_unit_that_no_plan_offers_is_still_compared(stated, planned, differs):
     assert contradicts(stated, planned) is differs
+
+
+@pytest.mark.parametrize("chunk", [5_000, 1], ids=["in one commit", "staged"])
+def test_a_wrong_import_can_be_withdrawn_and_the_right_one_put_in_its_place(bench, monkeypatch, chunk):
+    monkeypatch.setattr(staging, "CHUNK_READINGS", chunk)
+    bench.load("readings", minutes((5, 50)))
+    bench.load("readings", minutes((0, 1), (1, 2)))
+    wrong = bench.job.records()[-1].id
+    [withdrawal] = withdraw(bench.job, wrong, "Took the wrong column")
+    assert bench.values == [50]
+    bench.load("readings", minutes((0, 10), (1, 20)))
+    assert bench.values == [10, 20, 50]
+    assert [found.mean for found in bench.job.bins(0, 2**50, 2**50)] == [pytest.approx(80 / 3)]
+    assert sql(bench.job.path, "SELECT value FROM readings") == [(10,), (20,), (50,)]
+    verified = verify(bench.job)
+    assert (verified.problems, verified.counts["reading"]) == ([], 5)
+    for record_id, message in ((wrong, "were withdrawn"), (withdrawal.id, "cannot be brought back")):
+        with pytest.raises(InputError, match=message):
+            withdraw(bench.job, record_id, "Again")

@@ -19,7 +19,7 @@ def moisture(context: RunContext, site: str) -> Figure:
     if typed := context.typed(symbol, label, site, "moisture"):
         return typed
     if (default := context.plan.sites[site].moisture_percent) is not None:
-        choice = f"Moisture at {site} is the plan's figure in each run for which none was measured."
+        choice = "A site's moisture is the plan's figure in each run for which none was measured."
         return given(symbol, label, default, "percent", "the plan", choice)
     message = f"No moisture is given for {site}, and it is needed to convert between wet and dry."
     remedy = f"Enter the moisture at {site}"

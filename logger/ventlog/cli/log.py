@@ -20,6 +20,5 @@ def command(
     from ventlog.tables.listing import log_lines
 
     with Job.open(job) as opened:
-        facts = Facts(opened.records())
-    lines = list(log_lines(facts, table))
+        lines = list(log_lines(Facts(opened.records()), table))
     typer.echo("\n".join(lines) or f"The job has no records of {table}.", err=not lines)

@@ -45,8 +45,8 @@ class _Names(dict[int, str]):
 
 
 def _published(connection: sqlite3.Connection) -> str:
-    """A condition for the readings that count. Nearly always that is all of them, and costs nothing."""
-    return "batch NOT IN staging" if connection.execute("SELECT 1 FROM staging").fetchall() else "1"
+    """A condition that leaves out unfinished and withdrawn imports. Most jobs have none, and pay nothing."""
+    return "batch NOT IN hidden" if connection.execute("SELECT 1 FROM hidden").fetchall() else "1"
 
 
 def _stream(connection: sqlite3.Connection, sql: str, parameters: Sequence[int]) -> Iterator[list[Any]]:

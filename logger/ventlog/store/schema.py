@@ -51,6 +51,8 @@ CREATE TABLE record (
     mark INTEGER NOT NULL
 ) STRICT;
 
+CREATE INDEX record_replaces ON record (replaces) WHERE replaces IS NOT NULL;
+
 CREATE TABLE reading (
     time_ms INTEGER NOT NULL,
     batch INTEGER NOT NULL,
@@ -76,6 +78,15 @@ CREATE TABLE frame (
 
 CREATE TABLE attachment (sha256 TEXT PRIMARY KEY, data BLOB NOT NULL) STRICT;
 
+CREATE VIEW hidden (batch) AS
+SELECT batch FROM staging
+UNION ALL
+SELECT coalesce(chain.staged, chain.batch)
+FROM record AS withdrawal
+CROSS JOIN record AS import ON import.id = withdrawal.replaces
+CROSS JOIN chain ON chain.batch = import.batch
+WHERE withdrawal.replaces IS NOT NULL AND import.kind = 'Import';
+
 CREATE VIEW readings (time, channel, value, unit, status) AS
 WITH planned AS MATERIALIZED (
     SELECT units.key AS channel, units.value AS unit, max(record.id)
@@ -93,7 +104,7 @@ FROM reading
 LEFT JOIN name AS channel_name ON channel_name.id = reading.channel
 LEFT JOIN name AS status_name ON status_name.id = reading.status
 LEFT JOIN planned ON planned.channel = channel_name.text
-WHERE reading.batch NOT IN staging
+WHERE reading.batch NOT IN hidden
 ORDER BY time_ms, reading.batch, reading.position;
 """ + "".join(
     _refuse("UPDATE", table)

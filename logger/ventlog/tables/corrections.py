@@ -9,7 +9,7 @@ from ventlog.errors import InputError
 from ventlog.plan import Plan
 from ventlog.store import Job
 from ventlog.store import records as r
-from ventlog.tables.catalog import TABLES, table_of
+from ventlog.tables.catalog import READINGS, TABLES, table_of
 from ventlog.tables.cells import guarded
 from ventlog.tables.descriptions import describe
 from ventlog.tables.forms import by_column, form_context
@@ -24,8 +24,7 @@ _SAMPLE_PARTS = (r.SampleEnd, r.LabResult, r.Custody)
 _OWN_RECORD = "it is ventlog's own record of what happened."
 _PERMANENT: dict[type[r.Record], str] = {
     r.PlanVersion: "a plan is changed with: ventlog replan",
-    r.Import: "it only says where data came from. Correct the records after it. Readings can be set aside "
-    "with --exclude START END; to put others in their place, import those into a new job.",
+    r.Import: "it only says where data came from. Correct the records after it.",
     r.Event: _OWN_RECORD,
     r.InstrumentIdentity: _OWN_RECORD,
     r.StopRequest: _OWN_RECORD,
@@ -76,18 +75,25 @@ def standing_record(facts: Facts, record_id: int) -> r.Record:
     record = next((record for record in facts.all if record.id == record_id), None)
     if record is None:
         raise InputError(f"The job has no record {record_id}. List them with: ventlog log JOB")
-    if why := _PERMANENT.get(type(record)):
+    if (why := _PERMANENT.get(type(record))) and not _brought_readings(record):
         raise InputError(f"Record {record_id} cannot be corrected: {why}")
     latest = record
     for later in facts.all:
         latest = later if later.replaces == latest.id else latest
     if latest is record:
         return record
+    if _brought_readings(record):
+        raise InputError(f"The readings of record {record_id} were withdrawn by record {latest.id}.")
     if isinstance(latest, r.Withdrawal):
         raise InputError(
             f"Record {record_id} was withdrawn by record {latest.id}. To undo that, withdraw {latest.id}."
         )
     raise InputError(f"Record {record_id} was replaced by record {latest.id}. Correct that one.")
+
+
+def _brought_readings(record: r.Record) -> bool:
+    """To withdraw such a record is to withdraw its readings."""
+    return isinstance(record, r.Import) and record.table == READINGS
 
 
 def _changed_fields(facts: Facts, old: r.Record, changes: Mapping[str, str], now_ms: int) -> dict[str, Any]:
@@ -143,6 +149,8 @@ def _dependants(facts: Facts, old: r.Record) -> list[r.Record]:
 def _restored(facts: Facts, withdrawal: r.Withdrawal, reason: str) -> list[r.Record]:
     before = Facts([record for record in facts.all if record.id < withdrawal.id])
     [gone] = (record for record in before.all if record.id == withdrawal.replaces)
+    if _brought_readings(gone):  # others may have taken their place since
+        raise InputError("Withdrawn readings cannot be brought back. Import or type them again.")
     standing = {
         w.replaces: w.id for w in facts.all if isinstance(w, r.Withdrawal) and w.id not in facts.replaced
     }

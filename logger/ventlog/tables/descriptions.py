@@ -6,6 +6,7 @@ from typing import Any
 
 from ventlog.clock import date_and_time
 from ventlog.plan import Plan
+from ventlog.store import ClockAnchor
 from ventlog.store import records as r
 from ventlog.store import survey_records as s
 from ventlog.store.determination_records import ObservationMark, TraversePoint, TraverseSheet
@@ -56,6 +57,7 @@ _SENTENCES: dict[type[r.Record], str] = {
     r.Import: "Entry of {table}[ from {file}]: {rows} added",
     r.InstrumentIdentity: "{instrument} identified itself at {time_ms}[: {details}]",
     r.Event: "{code}[ ({subject})] at {time_ms}: {message}",
+    ClockAnchor: "The job's clock read {time_ms} when the system clock read {system_ms}",
     r.StopRequest: "Recorder asked to stop at {time_ms}",
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import islice
 from typing import TextIO
 
 from ventlog.assessment.facts import Facts
@@ -15,6 +16,8 @@ from ventlog.tables.kinds import number_text
 from ventlog.tables.model import Table
 from ventlog.tables.reading_files import LONG_COLUMNS, all_channels
 
+_LINES_A_WRITE = 1_000
+
 
 def export_table(job: Job, table: str, stream: TextIO) -> None:
     """Open a file for it with newline="", so that line breaks within a cell stay as they are."""
@@ -25,8 +28,9 @@ def export_table(job: Job, table: str, stream: TextIO) -> None:
         rows = _records(TABLES[name], facts)
     else:
         rows = _events(facts) if name == "events" else _audit(facts)
-    for cells in rows:
-        stream.write(",".join(cells) + "\n")
+    lines = map(",".join, rows)
+    while some := list(islice(lines, _LINES_A_WRITE)):
+        stream.write("\n".join(some) + "\n")
 
 
 def _text(text: str) -> str:
@@ -35,13 +39,18 @@ def _text(text: str) -> str:
 
 def _readings(job: Job, facts: Facts) -> Iterator[Iterable[str]]:
     yield "time", *LONG_COLUMNS
-    text, zone = cache(_text), facts.plan.zone
-    units = {name: channel.unit for name, channel in all_channels(facts).items()}
+    units, zone = {name: channel.unit for name, channel in all_channels(facts).items()}, facts.plan.zone
+
+    @cache
+    def texts(channel: str, status: str) -> tuple[str, str]:
+        return _text(channel), f"{_text(units.get(channel, ''))},{_text(status)}"
+
     last_ms, stamp = None, ""
     for time_ms, channel, value, status in job.readings():
         if time_ms != last_ms:
             last_ms, stamp = time_ms, iso(time_ms, zone)
-        yield stamp, text(channel), number_text(value), text(units.get(channel, "")), text(status)
+        name, unit_and_status = texts(channel, status)
+        yield stamp, name, number_text(value), unit_and_status
 
 
 def _records(table: Table, facts: Facts) -> Iterator[Iterable[str]]:

@@ -86,9 +86,9 @@ class NewReadings:
             line,
             reading.channel,
             f"{_told(reading)} contradicts the job, which has {_told(held)} for {held.channel} at "
-            f"{date_and_time(held.time_ms, self._zone)}. Check --column and --timezone. Readings are "
-            "never replaced: if the job's are the wrong ones, make a new job and import this file into that, "
-            "with the other tables from: ventlog export JOB TABLE",
+            f"{date_and_time(held.time_ms, self._zone)}. Check --column and --timezone. If the job's "
+            "are the wrong ones, find their import with 'ventlog log JOB readings', and withdraw it with "
+            "'ventlog correct'.",
         )
 
 

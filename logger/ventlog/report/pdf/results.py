@@ -178,20 +178,7 @@ def findings(report: Report) -> Iterator[Flowable]:
         yield table(["What", "From", "To", "Reason"], sorted(set_aside, key=lambda row: row[1]))
     if (result := report.assessment.test) and result.choices:
         yield from subheading("Calculation choices that the result depends on")
-        yield from bullets(_choices(result))
-
-
-def _choices(result: TestResult) -> list[str]:
-    """One that several sites share is said once."""
-    sites: dict[tuple[str, str], list[str]] = {}
-    for choice in result.choices:
-        site = next((name for name in result.plan.sites if f" at {name} " in choice), None)
-        before, _, after = choice.partition(f" at {site} ") if site else (choice, "", "")
-        sites.setdefault((before, after), []).extend([site] if site else [])
-    return [
-        f"{before} at {listed(names)} {after}" if names else before
-        for (before, after), names in sites.items()
-    ]
+        yield from bullets(result.choices)
 
 
 def _across_runs(
@@ -220,7 +207,7 @@ def run_details(result: TestResult) -> Iterator[Flowable]:
             for p in result.parameters
         }
         yield from subheading("Process parameters")
-        yield from _across_runs(result, columns | {_MEAN: "Mean of the\nvalid runs"}, "Run average", rows)
+        yield from _across_runs(result, columns | {_MEAN: "Mean of the\nvalid runs"}, "Parameter", rows)
 
 
 def uncertainty(report: Report, result: TestResult) -> Iterator[Flowable]:

@@ -135,7 +135,7 @@ def fill_ert(book: Book, sheet: Sheet, result: TestResult, working: Working) -> 
     rows = run_by_run(result)
     for parameter in result.parameters:
         by_run = parameter_by_run(result, parameter.channel)
-        rows[f"{parameter.channel}, run average", parameter.mean.unit] = by_run
+        rows[f"{parameter.channel}, for the run", parameter.mean.unit] = by_run
     for (label, unit), by_run in rows.items():
         figures = [by_run.get(run.name) for run in runs]
         cells = sheet.add(label, unit, *map(working.link, figures))[2:]
