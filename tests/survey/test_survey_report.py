@@ -110,3 +110,9 @@ def test_the_manual_names_every_finding_column_key_and_task():
     names |= {*survey_plan.Survey.model_fields, *survey_plan.Stream.model_fields}
     assert "short-dwell" in names
     assert names - set(re.findall(r"`([\w-]+)`", manual)) == set()
+
+
+def test_the_cover_gives_the_days_monitored_and_findings_come_before_the_readings(out):
+    cover, contents, *_ = pages_of(out)
+    assert re.search(r"Date of field work\s+2026-06-\d\d", cover)
+    assert contents.index("Findings and deviations") < contents.index("Every reading")

@@ -6,13 +6,12 @@ from functools import cached_property
 
 from ventlog.assessment import disclosures
 from ventlog.assessment.analyzers import Analyzers
-from ventlog.assessment.facts import Facts
+from ventlog.assessment.facts import Facts, only_adds
 from ventlog.assessment.findings import Finding
 from ventlog.assessment.minutes import Period
 from ventlog.assessment.recording import recording_findings
 from ventlog.assessment.runs import assess_run
 from ventlog.assessment.survey.audit import survey_findings
-from ventlog.assessment.survey.growth import GrownFacts, only_adds, without_collection
 from ventlog.assessment.survey.instruments import PortableAnalyzers
 from ventlog.assessment.survey.result import SurveyResult, last_fieldwork_ms
 from ventlog.assessment.verdict import TestResult, limit_of
@@ -47,8 +46,7 @@ class Assessor:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        with without_collection():
-            self._take_in(Facts(job.records()))
+        self._take_in(Facts(job.records()))
         self._survey: SurveyResult | None = None
 
     def _take_in(self, facts: Facts) -> None:
@@ -59,7 +57,7 @@ class Assessor:
     def assess(self, now_ms: int | None = None) -> Assessment:
         """Open runs and deadlines are judged at `now_ms`. Without it, the result depends on the job alone."""
         if new := self._job.records(after_id=self._facts.all[-1].id):
-            self._take_in(GrownFacts(self._facts, new) if only_adds(new) else Facts([*self._facts.all, *new]))
+            self._take_in(Facts(new, after=self._facts))
         facts, analyzers = self._facts, self._analyzers
         findings, result = list(recording_findings(facts)), None
         if test := facts.plan.test:

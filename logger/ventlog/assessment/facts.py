@@ -52,15 +52,31 @@ class TakenSample:
         return self.record.medium == "bag" and not self.results
 
 
+def only_adds(records: Sequence[Record]) -> bool:
+    """Whether all that stood before these still stands, under the same plan."""
+    return all(record.replaces is None and not isinstance(record, PlanVersion) for record in records)
+
+
 class Facts:
-    def __init__(self, records: Sequence[Record]) -> None:
-        self.all = tuple(records)  # the audit trail: replaced and withdrawn records too
-        self.replaced = {record.replaces for record in records if record.replaces is not None}
-        self._current: dict[type[Record], list[Record]] = defaultdict(list)
+    def __init__(self, records: Sequence[Record], after: "Facts | None" = None) -> None:
+        """`after` holds the records before these. A survey gains one at every component, and may have
+        hundreds of thousands, so they are not all sorted again."""
+        # The audit trail: replaced and withdrawn records too.
+        self.all: tuple[Record, ...] = (after.all if after else ()) + tuple(records)
+        if after and not only_adds(records):
+            after, records = None, self.all
+        replacing = {record.replaces for record in records if record.replaces is not None}
+        self.replaced: set[int] = after.replaced if after else replacing
+        added: dict[type[Record], list[Record]] = defaultdict(list)
         for record in records:
             if record.id not in self.replaced and not isinstance(record, Withdrawal):
-                self._current[type(record)].append(record)
-        self.plans = PlanHistory((version.text, version.effective_ms) for version in self.of(PlanVersion))
+                added[type(record)].append(record)
+        before: dict[type[Record], list[Record]] = after._current if after else {}
+        self._current: dict[type[Record], list[Record]] = before | {
+            kind: before.get(kind, []) + new for kind, new in added.items()
+        }
+        versions = ((version.text, version.effective_ms) for version in self.of(PlanVersion))
+        self.plans: PlanHistory = after.plans if after else PlanHistory(versions)
         self.plan = self.plans.latest
 
     def of(self, kind: type[R]) -> list[R]:

@@ -15,7 +15,7 @@ def command(
     """
     from ventlog.assessment.as_json import results_json
     from ventlog.assessment.assessor import assess
-    from ventlog.assessment.survey.growth import without_collection
+    from ventlog.memory import without_collection
     from ventlog.store import Job
 
     with without_collection():

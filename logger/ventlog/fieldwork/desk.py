@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from ventlog.assessment.assessor import Assessment, Assessor
-from ventlog.clock import HOUR_MS, MINUTE_MS, SECOND_MS, Clock
+from ventlog.clock import HOUR_MS, MINUTE_MS, SECOND_MS, Clock, to_datetime
 from ventlog.fieldwork.scene import Action, Scene
 from ventlog.recorder import RecorderStatus, job_clock, recorder_status, start_recorder, stop_recorder
 from ventlog.store import Job
@@ -61,7 +61,7 @@ class Desk:
             if any(record.replaces for record in new):
                 self._latest = {}  # a typed reading may have been withdrawn
             is_old = exact or abs(now_ms - self._assessed_ms) >= _REASSESS_MS
-            if last is None or changed or (is_old and self._may_have_moved(last, exact)):
+            if last is None or changed or (is_old and self._may_have_moved(last, now_ms, exact)):
                 last = self._assessment = self._assessor.assess(now_ms)
                 self._assessed_ms = now_ms
             within_ms = HOUR_MS if changed else min(abs(now_ms - self._looked_ms) + _COMMIT_LAG_MS, HOUR_MS)
@@ -74,10 +74,13 @@ class Desk:
             self.last_scene = replace(scene, on_gas_readings=readings)
             return self.last_scene
 
-    def _may_have_moved(self, last: Assessment, exact: bool) -> bool:
-        """Without a new record, only a run that is open or has just ended takes in new readings."""
+    def _may_have_moved(self, last: Assessment, now_ms: int, exact: bool) -> bool:
+        """Without a new record, only a new day or the readings of a current run can change anything."""
+        days = {to_datetime(time_ms, last.plan.zone).date() for time_ms in (self._assessed_ms, now_ms)}
         ends = [run.end_ms for run in last.facts.runs]
-        return any(end is None or exact or self._assessed_ms < end + _COMMIT_LAG_MS for end in ends)
+        return len(days) > 1 or any(
+            end is None or exact or self._assessed_ms < end + _COMMIT_LAG_MS for end in ends
+        )
 
     def _since_check_began(self, scene: Scene, on: GasOn) -> list[Reading]:
         marks = (m for m in scene.facts.of(GasOn) if (m.channel, m.check_id) == (on.channel, on.check_id))

@@ -12,6 +12,7 @@ from ventlog.determinations import Worked, kept
 from ventlog.plan import Plan
 from ventlog.report.series import Series, logged, of_run
 from ventlog.store import Job
+from ventlog.store.survey_records import Monitoring
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,11 @@ class Report:
 
     @cached_property
     def period(self) -> tuple[int, int] | None:
-        """From the first run's start to the last one's end; with no runs, whatever was read."""
+        """That of the runs; with none, of the components read, or whatever was logged."""
         if runs := self.facts.runs:
             return runs[0].start_ms, max(run.end_ms or run.start_ms for run in runs)
+        if times_ms := [visit.time_ms for visit in self.facts.of(Monitoring)]:
+            return min(times_ms), max(times_ms)
         return self.job.extent()
 
     @cached_property

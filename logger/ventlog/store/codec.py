@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -48,17 +49,16 @@ def to_row(record: Record, record_id: int, written_ms: int, author: str) -> Reco
 
 def from_row(row: RecordRow) -> Record:
     """Raises ValueError for a row that no version could have written."""
-    kind = _kind(row.kind)
+    known, validate = _reader(row.kind)
     fields = from_json(row.body)
     if not isinstance(fields, dict):
         raise ValueError("its body is not an object")
-    if fields.keys() - _body_fields(kind):
+    if not known.issuperset(fields):
         raise UnknownRecord(row.kind)
     fields.update(
         id=row.id, written_ms=row.written_ms, author=row.author, replaces=row.replaces, reason=row.reason
     )
-    record: Record = _adapter(kind).validator.validate_python(fields)
-    return record
+    return validate(fields)
 
 
 @cache
@@ -67,11 +67,12 @@ def _body_fields(kind: type) -> tuple[str, ...]:
 
 
 @cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+def _reader(name: str) -> tuple[frozenset[str], Callable[[dict[str, Any]], Record]]:
+    """A kind's fields, and what makes a record of them."""
+    kind = _kind(name)
+    return frozenset(_body_fields(kind)), TypeAdapter(kind).validator.validate_python
 
 
-@cache
 def _kind(name: str) -> type:
     kinds = Record.__subclasses__()
     for kind in kinds:

@@ -15,6 +15,7 @@ from typing import Self
 
 from ventlog.clock import Clock, SystemClock
 from ventlog.errors import InputError, MachineError
+from ventlog.memory import without_collection
 from ventlog.store import chain, codec, queries, schema, staging
 from ventlog.store.batch import NOT_A_NUMBER, Batch, reading_rows
 from ventlog.store.connections import Altered, Connections, Damaged, connect, explain, not_a_job
@@ -223,7 +224,8 @@ class Job:
             rows = connection.execute(
                 f"SELECT {chain.RECORDS.columns} FROM record WHERE id > ? ORDER BY id", [after_id]
             ).fetchall()
-        return [self._decode(codec.RecordRow(*row)) for row in rows]
+        with without_collection():
+            return [self._decode(row) for row in map(codec.RecordRow._make, rows)]
 
     def _decode(self, row: codec.RecordRow) -> Record:
         try:

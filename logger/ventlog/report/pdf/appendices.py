@@ -16,6 +16,7 @@ from ventlog.report.run_figures import shown_unit
 from ventlog.report.series import Series
 from ventlog.report.tones import Toned
 from ventlog.store.records import Attachment, Event, Import, Note, PlanVersion, Record
+from ventlog.store.survey_records import Monitoring
 from ventlog.tables import describe
 from ventlog.text import significant
 
@@ -75,11 +76,17 @@ def _audit_rows(report: Report) -> Iterator[list[Cell]]:
     def stands_out(record: Record) -> bool:
         return bool(record.reason) or record.id in replaced or isinstance(record, Import | PlanVersion)
 
-    for _, group in groupby(report.facts.all, lambda r: r.id if stands_out(r) else (r.written_ms, r.author)):
+    def group_of(record: Record) -> object:
+        if stands_out(record):
+            return record.id
+        # A route's readings are saved one by one, and the report lists them all already.
+        return (Monitoring if isinstance(record, Monitoring) else record.written_ms), record.author
+
+    for _, group in groupby(report.facts.all, group_of):
         records = list(group)
         first, last = records[0], records[-1]
         if len(records) > _LONGEST_LISTING:
-            what = f"{len(records):,} records written together. The first: {describe(first, report.plan)}"
+            what = f"{len(records):,} records in a row. The first: {describe(first, report.plan)}"
             yield [f"{first.id}–{last.id}", report.when(first.written_ms), first.author, what]
             continue
         for record in records:

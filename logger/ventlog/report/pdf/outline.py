@@ -39,7 +39,8 @@ def write_pdf(report: Report, files: list[DataFile], path: Path) -> None:
             Section("Worked calculation", working.of_one_run(result), new_page=True),
         ]
     elif report.plan.survey:
-        sections = [*survey.pdf_sections(report), findings, details, equipment]
+        overview, *fieldwork = survey.pdf_sections(report)
+        sections = [overview, findings, details, equipment, *fieldwork]
     else:
         sections = [
             Section("Readings", results.log_overview(report)),

@@ -35,7 +35,10 @@ def equipment(report: Report) -> Iterator[Flowable]:
     if channels := [_channel_row(name, channel) for name, channel in report.plan.channels.items()]:
         yield table(["Channel", "Site", "Source", "Unit", "Basis", "Span", "Stated accuracy"], channels)
     if cylinders := list(_cylinder_rows(report)):
-        yield table(["Cylinder", "Gas", "Certified value", "Stated accuracy", "Expires", "Use"], cylinders)
+        yield table(
+            ["Cylinder", "Gas", "Certified value", "Stated accuracy", "Certified on", "Expires", "Use"],
+            cylinders,
+        )
 
 
 def _instrument_rows(report: Report) -> Iterator[list[str]]:
@@ -95,7 +98,8 @@ def _cylinder_rows(report: Report) -> Iterator[list[Cell]]:
         uses[name, plan.cylinders[name]] = Toned("after expiry", "bad") if expired else "in date"
     for (name, gas), use in uses.items():
         value = f"{plain(gas.value)} {shown_unit(gas.unit)}"
-        yield [name, gas.gas, value, _accuracy(gas.accuracy_percent), gas.expires.isoformat(), use]
+        dates = (gas.certified or "-", gas.expires)
+        yield [name, gas.gas, value, _accuracy(gas.accuracy_percent), *map(str, dates), use]
 
 
 def _deviation(criterion: Criterion | None) -> Cell:

@@ -8,7 +8,7 @@ from ventlog.report.workbook.sheets import Book
 
 
 def pdf_sections(report: Report) -> list[Section]:
-    """They open the report. Findings, equipment, the log, the audit trail and the files follow them."""
+    """The first opens the report. The rest follow the findings, the facility and the equipment."""
     result = report.assessment.survey
     assert result
     return [
