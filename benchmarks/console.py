@@ -16,13 +16,14 @@ import threading
 import time
 import tomllib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import tomlkit
 from plumbing import Row, new_job, print_table, watch
 
 from ventlog.clock import HOUR_MS, MINUTE_MS, SECOND_MS, SteppedClock
-from ventlog.console.trend import read_trace
+from ventlog.console.trace import read_trace
 from ventlog.demo.plans import demo_plan
 from ventlog.fieldwork.alarms import alarms
 from ventlog.fieldwork.desk import Desk
@@ -122,26 +123,30 @@ def live(folder: Path) -> list[Row]:
     ]
 
 
-def full_refresh_s(folder: Path, hours: int) -> float:
-    clock = SteppedClock(1_780_000_000_000)
-    with new_job(folder / f"{hours}.db", tomlkit.dumps(eight_channels()), clock) as job:
-        fill(job, clock.now_ms(), hours)
-        desk = Desk(job, clock=clock)
+def refresh(desk: Desk) -> None:
+    scene = desk.look(exact=True)
+    advise(scene, StackChecks())
+    alarms(scene)
+    read_trace(desk.job, scene, "inlet_thc", 30, None)
 
-        def refresh() -> None:
-            scene = desk.look(exact=True)
-            advise(scene, StackChecks())
-            alarms(scene)
-            read_trace(job, scene, "inlet_thc", 30, None)
 
-        return median_s(refresh, 51)
+def full_refreshes_s(folder: Path) -> tuple[float, float]:
+    """After 3 hours and after 72, in turns, so that the machine's own swings fall on both alike."""
+    clock, plan = SteppedClock(1_780_000_000_000), tomlkit.dumps(eight_channels())
+    with new_job(folder / "early.db", plan, clock) as early, new_job(folder / "late.db", plan, clock) as late:
+        fill(early, clock.now_ms(), 3)
+        fill(late, clock.now_ms(), 72)
+        desks = [Desk(job, clock=clock) for job in (early, late)]
+        turns = [[median_s(partial(refresh, desk), 1) for desk in desks] for _ in range(101)]
+    early_s, late_s = map(statistics.median, zip(*turns, strict=True))
+    return early_s, late_s
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         rows = live(folder)
-        early_s, late_s = (full_refresh_s(folder, hours) for hours in (3, 72))
+        early_s, late_s = full_refreshes_s(folder)
         demo = [*VENTLOG, "demo", "--headless"]
         demo_s = median_s(lambda: subprocess.run(demo, cwd=folder, capture_output=True, check=True), 3)
     help_s = median_s(lambda: subprocess.run([*VENTLOG, "--help"], capture_output=True, check=True), 9)

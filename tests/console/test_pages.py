@@ -11,7 +11,7 @@ from ventlog.console.app import ConsoleApp
 from ventlog.console.dialogs import Choose
 from ventlog.console.key_bar import Key
 from ventlog.console.themes import THEMES
-from ventlog.console.trend import read_trace
+from ventlog.console.trace import read_trace
 from ventlog.demo.plans import demo_plan
 from ventlog.fieldwork import runs, sampling
 from ventlog.fieldwork.plans import plan_text, replan
@@ -21,7 +21,7 @@ from ventlog.store.verification import verify
 AWKWARD = "=1+1 <b>Łódź</b> & CO₂ [ppm] [/b]"
 
 
-def session(stage, work, **options):
+def at_the_console(stage, work, **options):
     async def run():
         async with console(stage, **options) as operator:
             await work(operator)
@@ -42,7 +42,7 @@ def test_a_flame_out_shows_a_word_rings_the_bell_and_hides_its_zero(oxidizer, mo
         await operator.wait(10)
         assert len(rung) == 1
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_a_dead_recorder_is_shown_and_space_restarts_it(oxidizer):
@@ -55,7 +55,7 @@ def test_a_dead_recorder_is_shown_and_space_restarts_it(oxidizer):
         await operator.wait(2)
         await operator.sees("Next: Calibrate inlet_thc.")
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_a_console_opened_in_mid_calibration_carries_on(oxidizer):
@@ -69,8 +69,8 @@ def test_a_console_opened_in_mid_calibration_carries_on(oxidizer):
         await operator.sees("inlet_thc calibration: the high gas is stable; accept it")
         await operator.press("space")
 
-    session(oxidizer, first)
-    session(oxidizer, second)
+    at_the_console(oxidizer, first)
+    at_the_console(oxidizer, second)
     responses = oxidizer.desk.look().facts.of(GasResponse)
     assert [(r.level, r.check_id) for r in responses] == [
         (level, responses[0].check_id) for level in ("zero", "high")
@@ -88,7 +88,7 @@ def test_a_cylinder_out_of_range_is_questioned_before_its_gas_flows(oxidizer):
         await operator.press("n")
         assert crew.on("outlet_thc").phase == "next-gas"
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_only_y_ends_a_run(oxidizer):
@@ -102,7 +102,7 @@ def test_only_y_ends_a_run(oxidizer):
         await operator.press("s", "y")
         assert not operator.scene.open_run
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_keys_struck_twice_record_once_and_a_typed_slip_is_questioned(oxidizer):
@@ -124,7 +124,7 @@ def test_keys_struck_twice_record_once_and_a_typed_slip_is_questioned(oxidizer):
         await operator.fill("85")
         assert [r.response for r in crew.scene.facts.of(GasResponse)][1:] == [85]
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_one_slip_does_not_throw_away_what_was_typed(oxidizer):
@@ -136,7 +136,7 @@ def test_one_slip_does_not_throw_away_what_was_typed(oxidizer):
         await operator.press("enter")
         assert [note.text for note in operator.scene.facts.of(Note)] == ["Boiler 2 tripped"]
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_the_pages_follow_a_plan_that_gains_a_test(stage_for):
@@ -150,7 +150,7 @@ def test_the_pages_follow_a_plan_that_gains_a_test(stage_for):
         await operator.press("3")
         await operator.sees("INCOMPLETE")
 
-    session(stage, work)
+    at_the_console(stage, work)
 
 
 def test_random_keys_leave_the_console_running_and_the_job_sound(oxidizer):
@@ -172,7 +172,7 @@ def test_a_note_stays_text_and_can_be_corrected_with_a_reason(oxidizer):
         [note] = operator.scene.facts.of(Note)
         assert (note.text, note.reason) == ("Port change", "Wrong key")
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_a_runs_figures_can_be_typed_excluded_explained_and_voided(oxidizer):
@@ -201,7 +201,7 @@ def test_a_runs_figures_can_be_typed_excluded_explained_and_voided(oxidizer):
         await operator.fill("Upset")
         await operator.sees("The operator voided the run: Upset")
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_bags_get_custody_and_lab_results(stage_for):
@@ -223,7 +223,7 @@ def test_bags_get_custody_and_lab_results(stage_for):
             LabResult("1", "outlet", "1-outlet-I1", "benzene", 0.5, detected=False),
         ]
 
-    session(stage, work)
+    at_the_console(stage, work)
 
 
 def test_a_process_reading_can_be_typed(stage_for):
@@ -234,7 +234,7 @@ def test_a_process_reading_can_be_typed(stage_for):
         await operator.fill("1512", None)
         await operator.sees("chamber_temp 1512 F 0 s ok")
 
-    session(stage, work)
+    at_the_console(stage, work)
 
 
 def test_the_bytes_behind_a_reading_can_be_seen(oxidizer):
@@ -246,7 +246,7 @@ def test_the_bytes_behind_a_reading_can_be_seen(oxidizer):
         await operator.sees("<STX> AKON")
         await operator.sees("inlet_thc: ")
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_buttons_work_by_touch(oxidizer):
@@ -258,7 +258,7 @@ def test_buttons_work_by_touch(oxidizer):
             )
             await operator.sees(text)
 
-    session(oxidizer, work)
+    at_the_console(oxidizer, work)
 
 
 def test_every_page_fits_80_by_24_and_has_help(oxidizer):
@@ -272,7 +272,7 @@ def test_every_page_fits_80_by_24_and_has_help(oxidizer):
             await operator.sees(" ".join(page.HELP.replace("`", "").split()[:8]))
             await operator.press("escape")
 
-    session(oxidizer, work, theme="sunlight")
+    at_the_console(oxidizer, work, theme="sunlight")
 
 
 def test_plain_mode_draws_nothing_but_ascii(oxidizer):
@@ -281,7 +281,7 @@ def test_plain_mode_draws_nothing_but_ascii(oxidizer):
         await operator.until(lambda: "*" in operator.screen_text(), "the trend")
         assert operator.screen_text().isascii()
 
-    session(oxidizer, work, plain=True)
+    at_the_console(oxidizer, work, plain=True)
 
 
 def test_the_trend_breaks_at_a_gap_and_marks_gas_and_runs(oxidizer):

@@ -8,7 +8,8 @@ from ventlog.clock import time_of_day
 from ventlog.console.pages.gas_keys import GasKeys, verdict
 from ventlog.console.pages.live import value_text
 from ventlog.console.themes import word
-from ventlog.console.trend import Trace, Trend, read_trace
+from ventlog.console.trace import Trace, read_trace
+from ventlog.console.trend import Trend
 from ventlog.console.widgets import BigFigure, Cell, Rows, Words, lines
 from ventlog.fieldwork import sequence as checks
 from ventlog.fieldwork.procedure import PastCheck

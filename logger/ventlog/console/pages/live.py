@@ -12,7 +12,8 @@ from ventlog.assessment.verdict import TestResult
 from ventlog.console import entries
 from ventlog.console.pages.run_keys import RunKeys
 from ventlog.console.themes import word
-from ventlog.console.trend import Trace, Trend, read_trace
+from ventlog.console.trace import Trace, read_trace
+from ventlog.console.trend import Trend
 from ventlog.console.widgets import BigFigure, Cell, Rows, Words, lines
 from ventlog.fieldwork.guidance import countdown
 from ventlog.fieldwork.scene import Scene
