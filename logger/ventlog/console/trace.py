@@ -28,7 +28,12 @@ def read_trace(job: Job, scene: Scene, channel: str, minutes: int, last: Trace |
     """Gives `last` again while it is fresh enough, since drawing costs more than all else on the screen."""
     width_ms = minutes * MINUTE_MS // _POINTS
     is_same = last is not None and (last.channel, last.minutes) == (channel, minutes)
-    if last and is_same and 0 <= scene.now_ms - last.end_ms < min(max(width_ms, 1000), _REDRAW_MS):
+    if (
+        last
+        and is_same
+        and last.stretches
+        and 0 <= scene.now_ms - last.end_ms < min(max(width_ms, 1000), _REDRAW_MS)
+    ):
         return last
     start_ms = (scene.now_ms - minutes * MINUTE_MS) // width_ms * width_ms
     stale_s = scene.stale_after_s(channel)
