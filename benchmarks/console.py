@@ -20,7 +20,7 @@ from functools import partial
 from pathlib import Path
 
 import tomlkit
-from plumbing import Row, new_job, print_table, watch
+from plumbing import Row, print_table, watch
 
 from ventlog.clock import HOUR_MS, MINUTE_MS, SECOND_MS, SteppedClock
 from ventlog.console.trace import read_trace
@@ -28,6 +28,7 @@ from ventlog.demo.plans import demo_plan
 from ventlog.fieldwork.alarms import alarms
 from ventlog.fieldwork.desk import Desk
 from ventlog.fieldwork.guidance import advise
+from ventlog.fieldwork.plans import new_job
 from ventlog.fieldwork.stack_checks import StackChecks
 from ventlog.recorder import start_recorder, stop_recorder
 from ventlog.store import Job
@@ -133,7 +134,10 @@ def refresh(desk: Desk) -> None:
 def full_refreshes_s(folder: Path) -> tuple[float, float]:
     """After 3 hours and after 72, in turns, so that the machine's own swings fall on both alike."""
     clock, plan = SteppedClock(1_780_000_000_000), tomlkit.dumps(eight_channels())
-    with new_job(folder / "early.db", plan, clock) as early, new_job(folder / "late.db", plan, clock) as late:
+    with (
+        new_job(folder / "early.db", plan, clock=clock) as early,
+        new_job(folder / "late.db", plan, clock=clock) as late,
+    ):
         fill(early, clock.now_ms(), 3)
         fill(late, clock.now_ms(), 72)
         desks = [Desk(job, clock=clock) for job in (early, late)]

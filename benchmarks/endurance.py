@@ -9,10 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import psutil
-from plumbing import Row, new_job, record_command, served_meters
+from plumbing import Row, record_command, served_meters
 
 from ventlog.clock import SteppedClock
 from ventlog.errors import VentlogError
+from ventlog.fieldwork.plans import new_job
 from ventlog.recorder import Recorder
 from ventlog.store import Job
 from ventlog.store.verification import verify
@@ -28,7 +29,7 @@ def _stepped() -> Iterator[tuple[Job, Recorder, SteppedClock]]:
     clock = SteppedClock(_START_MS)
     with (
         served_meters(2, 1.0, now=clock.monotonic_s, stepped=True) as (folder, plan),
-        new_job(folder / "job.db", plan, clock) as job,
+        new_job(folder / "job.db", plan, clock=clock) as job,
         Recorder(job) as recorder,
     ):
         yield job, recorder, clock

@@ -12,10 +12,6 @@ from typing import NamedTuple
 
 import psutil
 
-from ventlog.clock import Clock
-from ventlog.plan import parse_plan
-from ventlog.store import Job
-from ventlog.store.records import PlanVersion
 from ventlog_simulators import Rig
 
 OUTPUT_UNITS = {"pressure": "psia", "temperature": "C", "volumetric_flow": "lpm", "mass_flow": "slpm"}
@@ -54,10 +50,6 @@ def meters_plan(folder: Path, meters: int, poll_s: float) -> str:
                 f'= "{unit}"\n'
             )
     return text
-
-
-def new_job(path: Path, plan: str, clock: Clock | None = None) -> Job:
-    return Job.create(path, PlanVersion(plan, parse_plan(plan).units), clock=clock)
 
 
 @contextmanager

@@ -9,8 +9,9 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from plumbing import Row, Usage, new_job, note, record_command, served_meters, watch
+from plumbing import Row, Usage, note, record_command, served_meters, watch
 
+from ventlog.fieldwork.plans import new_job
 from ventlog.recorder import recorder_status, stop_recorder
 
 PEERS = {"pymeasure": "PyMeasure", "qcodes": "QCoDeS"}

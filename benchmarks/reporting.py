@@ -18,9 +18,8 @@ import time
 from pathlib import Path
 
 from ventlog.clock import MINUTE_MS, SECOND_MS
-from ventlog.plan import parse_plan
-from ventlog.store import Job
-from ventlog.store.records import Frame, GasResponse, PlanVersion, Reading, Record, RunEnd, RunStart
+from ventlog.fieldwork.plans import new_job
+from ventlog.store.records import Frame, GasResponse, Reading, Record, RunEnd, RunStart
 
 START_MS = 1_781_010_000_000
 RUNS = 12
@@ -107,7 +106,7 @@ def check(time_ms: int, is_calibration: bool) -> list[Record]:
 def make_job(path: Path, hertz: int) -> int:
     """Returns how many readings it holds. There is a commit a second, as the seal's cost depends on that."""
     text, noise, readings = plan_text(), random.Random(1), 0
-    with Job.create(path, PlanVersion(text, parse_plan(text).units)) as job:
+    with new_job(path, text) as job:
         job.append(*check(START_MS - 5 * MINUTE_MS, is_calibration=True))
         with job.connections.sole_writer() as connection:
             connection.execute("PRAGMA synchronous = OFF")  # only to make the job quickly

@@ -88,7 +88,9 @@ class Analyzers:
             return statistics.fmean(trial.seconds for trial in trials)
         return self._facts.plan.channels[channel].response_time_s
 
-    def _purge_ms(self, channel: str, time_ms: int, assumed_s: float) -> int:
+    def purge_ms(self, channel: str, time_ms: int, assumed_s: float | None = None) -> int:
+        """`assumed_s` stands in for a response time that is not known; by default, our own threshold."""
+        assumed_s = thresholds().assumed_response_seconds if assumed_s is None else assumed_s
         return round(2 * (self.response_s(channel, time_ms) or assumed_s) * SECOND_MS)
 
     @cached_property
@@ -110,7 +112,7 @@ class Analyzers:
         inferred = [
             # Nothing is assumed about the purge of a system that we did not log.
             GasPeriod(
-                c.channel, c.start_ms, c.end_ms, c.end_ms + 1 + self._purge_ms(c.channel, c.end_ms, 0), True
+                c.channel, c.start_ms, c.end_ms, c.end_ms + 1 + self.purge_ms(c.channel, c.end_ms, 0), True
             )
             for c in self.checks
             if not any(p.channel == c.channel and p.start_ms <= c.start_ms <= p.clear_ms for p in periods)
@@ -123,7 +125,7 @@ class Analyzers:
             if isinstance(mark, GasOn):
                 start_ms = mark.time_ms if start_ms is None else start_ms
             elif start_ms is not None:
-                purge_ms = self._purge_ms(channel, mark.time_ms, thresholds().assumed_response_seconds)
+                purge_ms = self.purge_ms(channel, mark.time_ms)
                 yield GasPeriod(channel, start_ms, mark.time_ms, mark.time_ms + purge_ms)
                 start_ms = None
         if start_ms is not None:

@@ -7,6 +7,7 @@ from typing import Literal
 from ventlog.assessment.figures import Criterion, Figure, given
 from ventlog.assessment.findings import Finding, error, warning
 from ventlog.clock import MINUTE_MS, time_of_day, to_datetime
+from ventlog.equations.arithmetic import RELATION_WORDS
 from ventlog.plan import Plan
 from ventlog.plan.model import ZERO_GASES
 from ventlog.plan.rules import thresholds
@@ -122,7 +123,7 @@ def _failure(point: Point) -> str:
     if point.problem or point.criterion is None:
         return point.problem
     figure = point.criterion.figure
-    limit = f"{'under' if point.criterion.relation == '<' else 'at most'} {plain(point.criterion.limit)}"
+    limit = f"{RELATION_WORDS[point.criterion.relation]} {plain(point.criterion.limit)}"
     return f"the {point.level} gas was off by {fixed(figure.value, 2)} {figure.unit} (must be {limit})"
 
 

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from ventlog.assessment.findings import Finding
 from ventlog.assessment.runs import Results
 from ventlog.assessment.verdict import TestResult
-from ventlog.equations.arithmetic import settled
+from ventlog.equations.arithmetic import RELATION_WORDS, settled
 from ventlog.text import count, fixed, significant
 
 
@@ -36,7 +36,7 @@ def still_needed(result: TestResult) -> str:
         return f"The {lacking} cannot bring the mean to the limit."
     # Rounded to the safe side, so that reaching the printed figure is enough.
     safe = Context(4, ROUND_CEILING if is_floor else ROUND_FLOOR).create_decimal(str(settled(target)))
-    edge = "at least" if is_floor else "at most"
+    edge = RELATION_WORDS[limit.relation]
     return f"To pass, the {lacking} must average {edge} {significant(float(safe))} {limit.unit}."
 
 

@@ -10,7 +10,7 @@ from ventlog.assessment.figures import Criterion, Figure, derive
 from ventlog.assessment.findings import Finding, warning
 from ventlog.assessment.parameters import OperatingLimit, statistics
 from ventlog.assessment.runs import Results, RunResult
-from ventlog.equations.arithmetic import Relation, mean, meets, settled
+from ventlog.equations.arithmetic import RELATION_WORDS, Relation, mean, meets, settled
 from ventlog.plan import Plan, Test
 from ventlog.text import count, rounded, significant
 
@@ -34,7 +34,7 @@ class Limit:
 
     @property
     def text(self) -> str:
-        return f"{'at least' if self.relation == '>=' else 'at most'} {self.value} {self.unit}"
+        return f"{RELATION_WORDS[self.relation]} {self.value} {self.unit}"
 
     def allows(self, value: float) -> bool:
         return meets(value, self.relation, self.value)

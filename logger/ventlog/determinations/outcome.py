@@ -5,13 +5,12 @@ from dataclasses import dataclass, field
 
 from ventlog.assessment.figures import Criterion, Figure
 from ventlog.assessment.findings import Finding
-from ventlog.equations.arithmetic import meets
+from ventlog.equations.arithmetic import RELATION_WORDS, meets
 from ventlog.store.records import RunValue
 from ventlog.text import significant
 
 Cell = str | int | float | None
 
-_MET = {"<": "under", "<=": "at most", ">=": "at least"}
 _NOT_MET = {"<": "not under", "<=": "over", ">=": "under"}
 
 
@@ -54,14 +53,14 @@ class Condition(Criterion):
     @property
     def limit_text(self) -> str:
         """Such as 'under 18.3 m/s'."""
-        return f"{_MET[self.relation]} {with_unit(self._shown()[1], self.figure.unit)}"
+        return f"{RELATION_WORDS[self.relation]} {with_unit(self._shown()[1], self.figure.unit)}"
 
     @property
     def comparison(self) -> str:
         """Such as '30.00 m/s, not under 23.9 m/s'."""
         if self.passed is None:
             return "unknown"
-        words = (_MET if self.passed else _NOT_MET)[self.relation]
+        words = (RELATION_WORDS if self.passed else _NOT_MET)[self.relation]
         return f"{self.value_text}, {words} {with_unit(self._shown()[1], self.figure.unit)}"
 
 

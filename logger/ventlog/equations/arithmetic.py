@@ -7,6 +7,7 @@ from typing import Literal
 from ventlog.equations.formula import formula
 
 Relation = Literal["<", "<=", ">="]
+RELATION_WORDS: dict[Relation, str] = {"<": "under", "<=": "at most", ">=": "at least"}
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">=": operator.ge}
 
 

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 
 from ventlog.clock import MINUTE_MS
 from ventlog.fieldwork.scene import Scene
+from ventlog.recorder.journal import ENDED_BY
 from ventlog.store.records import OK, Event
 from ventlog.text import plain, significant
 
 _QUIET = (OK, "on-gas", "purging", "not-typed")
-_ENDS = {
-    "link-restored": ("link-lost",),
-    "disk-ok": ("disk-low",),
-    "mirror-ok": ("mirror-failed",),
-    "stray-gas-ended": ("stray-gas",),
-}
-_LASTING = tuple(code for codes in _ENDS.values() for code in codes)
+_IN_RECORDER_STATUS = ("disk-full", "write-failed")  # the job may not be taking events then
+_LASTING = {code: end for code, end in ENDED_BY.items() if code not in _IN_RECORDER_STATUS}
 # These are moments, not states, so each is shown for a while.
 _PASSING = (
     "valve-failed",
@@ -64,8 +60,9 @@ def _from_events(scene: Scene) -> Iterator[Alarm]:
     for event in scene.facts.of(Event):
         if event.code in _LASTING or (event.code in _PASSING and scene.now_ms - event.time_ms < _SHOWN_MS):
             standing[event.code, event.subject] = event
-        for code in _ENDS.get(event.code, ()):
-            standing.pop((code, event.subject), None)
+        for code, end in _LASTING.items():
+            if event.code == end:
+                standing.pop((code, event.subject), None)
     for (code, subject), event in standing.items():
         if code != "link-lost" or subject in scene.plan.instruments:
             yield Alarm(code, subject if subject in scene.plan.instruments else "", event.message)

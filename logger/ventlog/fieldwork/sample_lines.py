@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from ventlog.assessment.analyzers import FOREVER_MS, GasPeriod
-from ventlog.clock import SECOND_MS
 from ventlog.fieldwork.scene import Scene
-from ventlog.plan.rules import thresholds
 from ventlog.store.records import Exclusion, GasOn, Record
 
 
@@ -29,8 +27,7 @@ def _neighbours(scene: Scene, channel: str) -> list[str]:
 
 
 def _clear_ms(scene: Scene, channel: str, off_ms: int) -> int:
-    response_s = scene.analyzers.response_s(channel, off_ms) or thresholds().assumed_response_seconds
-    return off_ms + round(2 * response_s * SECOND_MS)
+    return off_ms + scene.analyzers.purge_ms(channel, off_ms)
 
 
 def gas_in_line(scene: Scene, channel: str) -> str | None:

@@ -6,6 +6,7 @@ from ventlog.assessment.facts import Run
 from ventlog.assessment.figures import Criterion
 from ventlog.assessment.findings import Finding
 from ventlog.clock import HOUR_MS
+from ventlog.equations.arithmetic import RELATION_WORDS
 from ventlog.fieldwork.procedure import Judgement, Kind, PastCheck, Procedure, Step
 from ventlog.fieldwork.scene import Scene
 from ventlog.fieldwork.sequence import title
@@ -175,7 +176,7 @@ class StackChecks(Procedure):
 
 
 def _against_limit(name: str, criterion: Criterion) -> str:
-    figure, edge = criterion.figure, "under" if criterion.relation == "<" else "at most"
+    figure, edge = criterion.figure, RELATION_WORDS[criterion.relation]
     return f"{name} {fixed(figure.value, 2)} {figure.unit} (limit: {edge} {plain(criterion.limit)})"
 
 

@@ -10,7 +10,7 @@ from ventlog.recorder.timeline import Timeline
 from ventlog.store.records import Event, InstrumentIdentity, Record
 
 # Each trouble, and the code that ends it.
-_ENDED_BY = {
+ENDED_BY = {
     "link-lost": "link-restored",
     "disk-low": "disk-ok",
     "disk-full": "disk-ok",
@@ -34,8 +34,8 @@ class Journal:
             match record:
                 case InstrumentIdentity():
                     self._identities[record.instrument] = record.details
-                case Event(code=code) if code in _ENDED_BY:
-                    self._troubles[_ENDED_BY[code], record.subject] = ""
+                case Event(code=code) if code in ENDED_BY:
+                    self._troubles[ENDED_BY[code], record.subject] = ""
                 case Event():
                     self._troubles.pop((record.code, record.subject), None)
 
@@ -45,13 +45,13 @@ class Journal:
         self.unshown.append(event)
 
     def trouble(self, code: str, message: str, subject: str = "") -> None:
-        if self._troubles.get((_ENDED_BY[code], subject)) != code:
-            self._troubles[_ENDED_BY[code], subject] = code
+        if self._troubles.get((ENDED_BY[code], subject)) != code:
+            self._troubles[ENDED_BY[code], subject] = code
             self.event(code, message, subject)
 
     def troubled(self, code: str) -> set[str]:
         """The subjects whose trouble of that kind has not ended."""
-        return {subject for ending, subject in self._troubles.copy() if ending == _ENDED_BY[code]}
+        return {subject for ending, subject in self._troubles.copy() if ending == ENDED_BY[code]}
 
     def all_clear(self, code: str, message: str, subject: str = "") -> None:
         if self._troubles.pop((code, subject), None) is not None:

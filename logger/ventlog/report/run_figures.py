@@ -7,14 +7,13 @@ from typing import NamedTuple
 from ventlog.assessment.figures import Criterion, Figure, MinuteAverage
 from ventlog.assessment.runs import RunResult
 from ventlog.assessment.verdict import TestResult
-from ventlog.equations.arithmetic import mean
+from ventlog.equations.arithmetic import RELATION_WORDS, mean
 from ventlog.plan import Plan
 from ventlog.plan.units import CUBIC_FOOT_M3, POUND_KG
 from ventlog.store.records import Record
 from ventlog.text import plain
 
 WORKING_DIGITS = 7  # enough for a reader's calculator to reach the same result
-RELATION_WORDS = {"<": "under", "<=": "at most", ">=": "at least"}
 FigureRows = dict[tuple[str, str], dict[str, Figure]]  # by label and unit, and then by run
 
 

@@ -6,7 +6,8 @@ from ventlog.assessment import summary
 from ventlog.assessment.figures import Figure
 from ventlog.assessment.runs import Results
 from ventlog.assessment.verdict import TestResult
-from ventlog.report.run_figures import OTHER_UNITS, RELATION_WORDS, parameter_by_run, run_by_run
+from ventlog.equations.arithmetic import RELATION_WORDS
+from ventlog.report.run_figures import OTHER_UNITS, parameter_by_run, run_by_run
 from ventlog.report.workbook.sheets import MISSING, Book, Formula, Ref, Sheet, Value, yes_no
 from ventlog.report.workbook.validity import Validity
 from ventlog.report.workbook.working import Working, comparison
